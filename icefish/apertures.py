@@ -1,0 +1,98 @@
+"""The paper's two holes, and the symmetry classes into which their modes fall."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from . import checks
+
+
+class Family(NamedTuple):
+    """Modes of one symmetry, as functions on 0 ≤ r ≤ 1 with weight r^(dimension − 1).
+
+    The strip has dimension 1, and order 0 (even) or 1 (odd). The disc has dimension 2 and
+    order m. Every formula depends on the two through `nu` and `order` alone.
+    """
+
+    dimension: int
+    order: int
+
+    @property
+    def nu(self) -> float:
+        """The Jacobi parameter: ∓1/2 for the strip, m for the disc."""
+        return self.order + (self.dimension - 2) / 2
+
+    @property
+    def first(self) -> int:
+        """Index of the first basis function. Order 0 skips the constant, to keep the volume."""
+        return 2 if self.order == 0 else 1
+
+
+@dataclass(frozen=True)
+class Strip:
+    """An infinitely long slot of half-width 1. Its odd and even modes are listed together.
+
+    The resolution ``n`` is the polynomial degree. That leaves n − 2 basis functions under an
+    edge condition, and n at Bo = ∞, where there is none.
+    """
+
+    def families(self) -> tuple[Family, ...]:
+        """The symmetry classes, with the fundamental mode's first."""
+        return Family(1, 1), Family(1, 0)
+
+    def sizes(self, n: int, constrained: bool) -> tuple[int, ...]:
+        """The number of basis functions in each family at resolution `n`."""
+        total = max(n - 2, 0) if constrained else n
+        return (total + 1) // 2, total // 2
+
+
+@dataclass(frozen=True)
+class Disc:
+    """A circular hole of radius 1, with modes ξ(r) cos(mθ). The fundamental has m = 1.
+
+    The resolution ``n`` is the index of the last basis function. That makes n functions, or
+    n − 1 for m = 0, whose basis starts at the second.
+
+    Parameters
+    ----------
+    m : int
+        The number of nodal diameters, from 0 to 1000.
+    """
+
+    m: int = 1
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "m", checks.integer("m", self.m, 0, checks.MAX_M))
+
+    def families(self) -> tuple[Family, ...]:
+        """The one symmetry class that `m` selects."""
+        return (Family(2, self.m),)
+
+    def sizes(self, n: int, constrained: bool) -> tuple[int, ...]:
+        """The number of basis functions at resolution `n`."""
+        return (n - 1 if self.m == 0 else n,)
+
+
+Aperture = Strip | Disc
+
+
+def check_aperture(aperture: Any) -> Aperture:
+    """Return `aperture` if it is the strip or the disc."""
+    if not isinstance(aperture, Aperture):
+        raise TypeError(f"aperture must be Strip() or Disc(m), with the brackets; got {aperture!r}")
+    return aperture
+
+
+def family_sizes(
+    aperture: Aperture, n: Any, constrained: bool, count: int, limit: int = checks.MAX_N
+) -> list[tuple[Family, int]]:
+    """Check a fixed resolution, and pair each family with its number of basis functions."""
+    n = checks.integer("n", n, 1, limit)
+    sizes = aperture.sizes(n, constrained)
+    if count > sum(sizes):
+        raise ValueError(
+            f"count={count} is more than the {sum(sizes)} basis functions that n={n} gives for "
+            f"{aperture}; raise n or lower count"
+        )
+    if n * count > checks.MAX_ENTRIES:
+        raise ValueError(f"n * count must be at most {checks.MAX_ENTRIES:,}; lower n or count")
+    return list(zip(aperture.families(), sizes))

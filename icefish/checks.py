@@ -1,0 +1,96 @@
+"""Argument checks, size limits and the convergence warning."""
+
+import math
+import numbers
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+MAX_M = 1000
+MAX_COUNT = 500
+MAX_N = 1_000_000
+MAX_DENSE_N = 5000
+#: Bound on n * count, which sets the memory that the eigenvectors take.
+MAX_ENTRIES = 10_000_000
+#: Below this, K / Bo could overflow.
+MIN_BOND = 1e-100
+
+
+class ConvergenceWarning(UserWarning):
+    """An answer is less accurate than promised. The message says what was reached."""
+
+
+def warn_unconverged(message: str) -> None:
+    """Warn on behalf of a public function, pointing at its caller."""
+    warnings.warn(message, ConvergenceWarning, stacklevel=3)
+
+
+def real(name: str, value: Any) -> float:
+    """Return `value` as a float, or say that it is not one real number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a single real number, such as 1 or 2.5; got {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """Return `value` as a positive, finite float."""
+    number = real(name, value)
+    if not 0 < number < math.inf:
+        raise ValueError(f"{name} must be positive and finite; got {number}")
+    return number
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int from `low` to `high`."""
+    number = real(name, value)
+    if not (low <= number <= high and number.is_integer()):
+        raise ValueError(f"{name} must be a whole number from {low} to {high:,}; got {value}")
+    return int(number)
+
+
+def bond_number(value: Any, name: str = "bond") -> float:
+    """Return a valid Bond number."""
+    bond = real(name, value)
+    if not bond >= MIN_BOND:
+        raise ValueError(
+            f"{name} must be positive (at least {MIN_BOND}), or math.inf for no surface "
+            f"tension; got {bond}"
+        )
+    return bond
+
+
+def edge_law(edge: Any) -> str:
+    """Return a valid name of an edge condition."""
+    if not isinstance(edge, str) or edge not in ("free", "pinned"):
+        raise ValueError(
+            f"edge must be 'free' or 'pinned' (for Hocking's law use solve_damped); got {edge!r}"
+        )
+    return edge
+
+
+def reals(name: str, value: Any) -> Array:
+    """Return a copy of `value` as an array of floats."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must be a rectangular array; its rows differ in length") from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a real number or an array of them; got {value!r:.60}")
+    return array.astype(float)
+
+
+def coordinates(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> Array:
+    """Return `value` as an array of finite floats from `low` to `high`."""
+    array = reals(name, value)
+    bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
+    if bad.any():
+        raise ValueError(
+            f"{name} must be finite and lie in the domain [{low:g}, {high:g}]; got {array[bad][0]}"
+        )
+    return array
