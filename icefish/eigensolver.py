@@ -104,7 +104,7 @@ def converged(family: Family, bond: float, edge: str, count: int) -> Spectrum:
     """Refine until the estimate meets `TARGET`, or the size reaches its limit."""
     solve = partial(at_size, family, bond=bond, edge=edge, count=count)
     layer = min(bond, 1e6) ** 0.125
-    spectrum = solve(math.ceil((16 + 3 * math.sqrt(family.order)) * max(layer, 1)) + 3 * count)
+    spectrum = solve(math.ceil((16 + 3 * math.sqrt(family.order)) * max(layer, 1)) + 12 + 3 * count)
     while spectrum.error.max() > TARGET and spectrum.size < MAX_AUTOMATIC_SIZE:
         growth = np.clip(1.15 * (spectrum.error.max() / TARGET) ** (1 / 6), 1.3, 4)
         spectrum = solve(min(math.ceil(growth * spectrum.size), MAX_AUTOMATIC_SIZE))

@@ -1,0 +1,142 @@
+"""`sweep`: one hole at many Bond numbers.
+
+Each log λ is analytic in log Bo, a distance π either side of the real axis. A few dozen solves
+at Chebyshev points therefore fix it to rounding over three decades, however many Bo are asked.
+"""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+
+from . import checks
+from .apertures import Aperture, check_aperture
+from .checks import Array
+from .modes import Modes
+from .solver import solve
+from .tables import Table, Tabular
+
+MAX_BONDS = 1_000_000
+_NODES = 36
+_PANEL_WIDTH = 7.0  # in log Bo
+_LEBESGUE = 2 / np.pi * np.log(_NODES) + 1  # how much interpolation can amplify an error
+
+
+class Sweep(Tabular):
+    """The modes of one hole at many Bond numbers, in the order given.
+
+    Attributes
+    ----------
+    bonds : ndarray
+        The Bond numbers.
+    eigenvalues, frequencies, error : ndarray
+        λ, ω and the estimated relative error of λ, each of shape ``(len(bonds), count)``.
+    """
+
+    def __init__(
+        self, aperture: Aperture, bonds: Array, values: Array, error: Array, options: dict[str, Any]
+    ) -> None:
+        self.aperture, self.bonds, self._options = aperture, bonds, options
+        self.eigenvalues, self.frequencies, self.error = values, np.sqrt(values), error
+
+    @cached_property
+    def fundamentals(self) -> list[Any]:
+        """The lowest `Mode` at each Bond number. The first use costs one solve for each."""
+        return [solve(self.aperture, bond, 1, **self._options)[0] for bond in self.bonds]
+
+    @cached_property
+    def high_spots(self) -> Array:
+        """The high spot of each of `fundamentals`."""
+        return np.array([mode.high_spot() for mode in self.fundamentals])
+
+    def table(self) -> Table:
+        """Every Bond number with its eigenvalues."""
+        header = ["Bo", *(f"λ{j + 1}" for j in range(self.eigenvalues.shape[1]))]
+        rows = np.column_stack([self.bonds, self.eigenvalues]).tolist()
+        return Table(header, rows, ".10g", f"{self.aperture}, {self._options['edge']} edge")
+
+    def _excerpt(self) -> Table:
+        table = self.table()
+        if len(table.rows) > 20:
+            table.rows[8:-8] = [["⋮"] * len(table.header)]
+        return table
+
+    def __repr__(self) -> str:
+        return repr(self._excerpt())
+
+    def _repr_html_(self) -> str:
+        return self._excerpt()._repr_html_()
+
+
+def _one_by_one(solver: Callable[[float], Modes], bonds: Array) -> Array:
+    """Eigenvalues and errors, stacked along the middle axis."""
+    return np.array([(modes.eigenvalues, modes.error) for modes in map(solver, bonds)])
+
+
+def _interpolated(solver: Callable[[float], Modes], bonds: Array) -> Array:
+    """As `_one_by_one`, for sorted finite `bonds`, halving the range until the fit is good."""
+    if len(bonds) <= _NODES:
+        return _one_by_one(solver, bonds)
+    t = np.log(bonds)
+    centre, half = (t[0] + t[-1]) / 2, max((t[-1] - t[0]) / 2, 1e-3)
+    if 2 * half <= _PANEL_WIDTH:
+        nodes = chebyshev.chebpts1(_NODES)
+        values, error = _one_by_one(solver, np.exp(centre + half * nodes)).transpose(1, 0, 2)
+        series = chebyshev.chebfit(nodes, np.log(values / values[0]), _NODES - 1)
+        estimate = _LEBESGUE * error.max(axis=0) + 2 * np.abs(series[-2:]).sum(axis=0)
+        # An estimate errs high by a factor of two, so 1e-12 here means 12 digits with room.
+        if estimate.max() <= 1e-12:
+            fitted = values[0] * np.exp(chebyshev.chebval((t - centre) / half, series).T)
+            return np.stack([fitted, np.broadcast_to(estimate, fitted.shape)], axis=1)
+    return np.concatenate([_interpolated(solver, part) for part in np.array_split(bonds, 2)])
+
+
+def sweep(
+    aperture: Aperture,
+    bonds: ArrayLike,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: str = "free",
+) -> Sweep:
+    """Solve one hole at many Bond numbers, to the 12 digits of `solve`.
+
+    Parameters
+    ----------
+    aperture : Strip or Disc
+        The hole.
+    bonds : array_like
+        Up to 1,000,000 Bond numbers, in any order. ``math.inf`` may be among them.
+    count, n, edge
+        As for `solve`. With `n` fixed, each Bond number gets a solve of its own.
+
+    Examples
+    --------
+    >>> from icefish import Strip
+    >>> result = sweep(Strip(), [1, 10, 50], count=2)
+    >>> result.eigenvalues[:, 0].round(4)
+    array([7.0326, 2.5238, 2.1162])
+    >>> result.high_spots.round(3)
+    array([1.   , 0.991, 0.804])
+    """
+    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
+    count = checks.integer("count", count, 1, checks.MAX_COUNT)
+    bonds = checks.reals("bonds", bonds)
+    limit = min(MAX_BONDS, checks.MAX_ENTRIES // count)
+    if bonds.ndim != 1 or not 0 < len(bonds) <= limit:
+        raise ValueError(f"bonds must be a list of 1 to {limit:,} numbers; got shape {bonds.shape}")
+    checks.bond_number(bonds.min(), "each of bonds")
+
+    solver = partial(solve, aperture, count=count, n=n, edge=edge)
+    distinct, position = np.unique(bonds, return_inverse=True)
+    # Nodes may fall just outside the range, so keep clear of the ends of the floats.
+    smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (n is None)
+    results = np.empty((len(distinct), 2, count))
+    for method, chosen in ((_interpolated, smooth), (_one_by_one, ~smooth)):
+        if chosen.any():
+            results[chosen] = method(solver, distinct[chosen])
+    values, error = results[position].transpose(1, 0, 2)
+    return Sweep(aperture, bonds, values, error, {"n": n, "edge": edge})
