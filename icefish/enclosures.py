@@ -1,0 +1,242 @@
+"""Guaranteed lower and upper bounds on the eigenvalues of the continuous problem.
+
+The book's chapter "Digits that are proved" has the proof, and this file uses its symbols.
+Floating point only proposes each bound. Ball arithmetic then proves it, from matrices that
+are built again from their formulas, so a proposal can be refused but never wrongly accepted.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh
+
+from . import checks
+from .apertures import Aperture, Family, check_aperture, family_sizes
+from .checks import Array
+from .extras import require
+from .solver import shares
+
+MAX_COUNT = 30
+MAX_SIZE = 400
+WIDTH = 1e-10
+_BITS = 80
+_MARGINS = (2e-14, 1e-12, 1e-9, 1e-5, 1e-2)
+
+
+class Forms(NamedTuple):
+    """The matrices A', B and CᵀC + E on the head, and the tail's constants κ and τ."""
+
+    energy: Any
+    layer: Any
+    coupling: Any
+    kappa: Any
+    tau: Any
+
+    def schur(self, value: Any) -> Any:
+        """S(λ). If it has fewer than k eigenvalues ≤ 0, and λτ < κ, then λ_k ≥ λ."""
+        weight = value**2 / (self.kappa - value * self.tau)
+        return self.energy - self.layer * value - self.coupling * weight
+
+
+def _forms(
+    family: Family, head: int, bond: float, edge: str, number: Any, pi: Any, matrix: Any
+) -> Forms:
+    """Build the forms in the arithmetic of `number`, with `matrix` to make its matrices."""
+    far = 3 * head
+    nu, one = number(family.nu), number(1)
+    j = np.array([number(family.first + i) for i in range(far)])
+    a = j + (nu - 1) / 2
+    mu = 2 * np.sqrt(a)
+
+    # The first `far` rows of L̃; σ and δ take few values, so tabulate their factors.
+    k = np.array([number(i) for i in range(far + head)])
+    row, column = np.ogrid[:far, :head]
+    L = (one / ((2 * a[0] + k) ** 2 - 0.25))[row + column]
+    L = L * (one / (0.25 - k**2))[abs(row - column)] * mu[:, None] * (mu[:head] / (4 * pi))
+
+    R, tension, kappa = np.diag([one] * head), np.zeros(head), one
+    if bond < math.inf:
+        trace = mu * (family.order + 2 * (j - 1) * (j + nu)) if edge == "free" else mu
+        beta = -trace[:head] / trace[1 : head + 1]
+        R = R + np.diag(beta[:-1], -1)
+        tension = -beta * mu[:head] * mu[1 : head + 1] * (4 * a[:head] + 2) / number(bond)
+        kappa = 1 + tension[-1] / 8
+        tension[-1] = tension[-1] / 2  # the other half went to the tail
+
+    E = ((k[:head] + 1) * mu[:head]) ** 2 / (144 * (a[-1] ** 2 - (a[head - 1] + 0.5) ** 2) ** 3)
+    R = matrix(R)
+    C = matrix(L[head:]) * R
+    return Forms(
+        energy=R.transpose() * R + matrix(np.diag(tension)),
+        layer=R.transpose() * matrix(L[:head]) * R,
+        coupling=C.transpose() * C + R.transpose() * matrix(np.diag(E)) * R,
+        kappa=kappa,
+        tau=8 * a[head] / (pi * (4 * a[head] ** 2 - 0.25)),
+    )
+
+
+class _Bounds:
+    """Proposals and proofs for one family, with `size` Rayleigh–Ritz functions."""
+
+    def __init__(self, family: Family, size: int, bond: float, edge: str) -> None:
+        self.size = size
+        self.problem = (family, size + (bond < math.inf), bond, edge)
+        # np.matrix multiplies with *, as the ball matrices do.
+        forms = _forms(*self.problem, float, math.pi, lambda x: x.view(np.matrix))
+        self.floats = forms._replace(
+            **{f: np.asarray(getattr(forms, f)) for f in Forms._fields[:3]}
+        )
+
+    @cached_property
+    def ritz(self) -> tuple[Array, Array]:
+        """The Rayleigh–Ritz values and vectors."""
+        A, B = (form[: self.size, : self.size] for form in self.floats[:2])
+        vectors = eigh(B, A)[1][:, ::-1]
+        values = ((A @ vectors) * vectors).sum(0) / ((B @ vectors) * vectors).sum(0)
+        return values, np.pad(vectors, ((0, self.problem[1] - self.size), (0, 0)))
+
+    def propose_lower(self, k: int) -> tuple[float, Array]:
+        """A λ at which eigenvalue k of S(λ) is about 0, and a basis that diagonalises S(λ)."""
+        A, B, G, kappa, tau = self.floats
+
+        def eigenpairs(value: float) -> tuple[float, Array]:
+            form = B + G * (value / (kappa - value * tau))
+            vectors = eigh(form, A)[1][:, ::-1]
+            x = vectors[:, k]
+            return (x @ A @ x) / (x @ form @ x), vectors
+
+        # The map λ ↦ eigenpairs(λ)[0] decreases, so a trial λ or its image is a lower bound.
+        trial = min(self.ritz[0][min(k, self.size - 1)], 0.9 * kappa / tau)
+        value = min(trial, eigenpairs(trial)[0])
+        return value, eigenpairs(value)[1]
+
+    def predicted_width(self, count: int) -> float:
+        """The largest relative width among the first `count` enclosures."""
+        return max(1 - self.propose_lower(k)[0] / self.ritz[0][k] for k in {0, count - 1})
+
+    @cached_property
+    def balls(self) -> Forms:
+        """The forms in ball arithmetic."""
+        flint = require("flint", "bounds")
+        return _forms(*self.problem, flint.arb, flint.arb.pi(), _ball_matrix)
+
+    def lower(self, k: int) -> float:
+        """A proved lower bound on the family's eigenvalue k, counted from 0."""
+        proposal, vectors = self.propose_lower(k)
+        forms = self.balls
+
+        def holds(value: Any) -> bool:
+            return value * forms.tau < forms.kappa and _positive(forms.schur(value), vectors[:, k:])
+
+        return _certify(holds, proposal, -1)
+
+    def upper(self, k: int) -> float:
+        """A proved upper bound on the family's eigenvalue k, counted from 0."""
+        values, vectors = self.ritz
+        A, B = self.balls[:2]
+        return _certify(lambda value: _positive(B * value - A, vectors[:, : k + 1]), values[k], +1)
+
+
+def _ball_matrix(array: Array) -> Any:
+    return require("flint", "bounds").arb_mat(array.tolist())
+
+
+def _positive(form: Any, vectors: Array) -> bool:
+    """Prove that `form` is positive definite on the span of the columns, by Gershgorin."""
+    X = _ball_matrix(vectors)
+    S = np.array((X.transpose() * (form * X)).tolist())
+    diagonal = S.diagonal().copy()
+    if not all(entry > 0 for entry in diagonal):
+        return False
+    np.fill_diagonal(S, 0)
+    root = np.sqrt(diagonal)
+    return all(radius < centre for radius, centre in zip(np.abs(S) @ (1 / root), root))
+
+
+def _certify(holds: Callable[[Any], bool], proposal: float, outward: int) -> float:
+    """Move outward from `proposal` to a float that `holds` proves. Floats are exact balls."""
+    for margin in _MARGINS:
+        value = float(proposal * (1 + outward * margin))
+        if holds(require("flint", "bounds").arb(value)):
+            return value
+    raise ArithmeticError("no bound could be established; try another n, or a smaller count")
+
+
+def _refined(family: Family, bond: float, edge: str, count: int) -> _Bounds:
+    size = 16 + 4 * count
+    while True:
+        bounds = _Bounds(family, size, bond, edge)
+        if size == MAX_SIZE or bounds.predicted_width(count) < WIDTH / 2:
+            return bounds
+        size = min(size * 4 // 3, MAX_SIZE)
+
+
+def enclose(
+    aperture: Aperture, bond: float, count: int = 3, *, n: int | None = None, edge: str = "free"
+) -> Array:
+    """Return proved lower and upper bounds on the lowest eigenvalues λ of the true problem.
+
+    Needs the extra ``icefish[bounds]``.
+
+    Parameters
+    ----------
+    aperture : Strip or Disc
+        The hole.
+    bond : float
+        The Bond number, taken to be exactly this float, or ``math.inf``.
+    count : int
+        How many eigenvalues, at most 30.
+    n : int, optional
+        The resolution, at most 400. By default it grows until the relative widths are under
+        1e-10. A coarse one gives bounds that are wide, and just as certain.
+    edge : {"free", "pinned"}
+        The edge condition.
+
+    Returns
+    -------
+    ndarray of shape (count, 2)
+        Row k holds the lower and the upper bound on eigenvalue k.
+
+    Raises
+    ------
+    ArithmeticError
+        If a bound cannot be proved.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the default resolution reaches its limit with a width above 1e-10.
+
+    Examples
+    --------
+    >>> from icefish import Disc
+    >>> enclose(Disc(m=1), bond=1, count=1).round(7)
+    array([[12.4244822, 12.4244822]])
+    """
+    aperture, bond = check_aperture(aperture), checks.bond_number(bond)
+    count, edge = checks.integer("count", count, 1, MAX_COUNT), checks.edge_law(edge)
+    sizes = {} if n is None else dict(family_sizes(aperture, n, bond < math.inf, count, MAX_SIZE))
+
+    lower, upper = [], []
+    with require("flint", "bounds").ctx.workprec(_BITS):
+        for family, share in zip(aperture.families(), shares(aperture, count)):
+            if sizes:
+                bounds = _Bounds(family, max(sizes[family], 1), bond, edge)
+            else:
+                bounds = _refined(family, bond, edge, max(share, 1))
+            upper += [bounds.upper(k) for k in range(share)]
+            # The proof does not assume that the strip's parities alternate: it bounds the
+            # family's next eigenvalue too, and with it all later ones.
+            found = [bounds.lower(k) for k in range(min(share + 1, count, bounds.problem[1]))]
+            lower += found + found[-1:] * count
+    result = np.column_stack([sorted(lower)[:count], sorted(upper)])
+    width = (1 - result[:, 0] / result[:, 1]).max()
+    if n is None and width > WIDTH:
+        checks.warn_unconverged(
+            f"enclose reached a relative width of {width:.0e}, not {WIDTH:.0e}, at its largest "
+            "resolution; the bounds still hold"
+        )
+    return result
