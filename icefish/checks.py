@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import sys
 import warnings
 from typing import Any
 
@@ -25,8 +26,11 @@ class ConvergenceWarning(UserWarning):
 
 
 def warn_unconverged(message: str) -> None:
-    """Warn on behalf of a public function, pointing at its caller."""
-    warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    """Warn, pointing at the nearest line outside the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("icefish."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ConvergenceWarning, stacklevel=level)
 
 
 def real(name: str, value: Any) -> float:
@@ -83,6 +87,15 @@ def reals(name: str, value: Any) -> Array:
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be a real number or an array of them; got {value!r:.60}")
     return array.astype(float)
+
+
+def broadcast(**arrays: Array) -> tuple[Array, ...]:
+    """Broadcast arrays against each other."""
+    try:
+        return np.broadcast_arrays(*arrays.values())
+    except ValueError:
+        shapes = " and ".join(str(array.shape) for array in arrays.values())
+        raise ValueError(f"{' and '.join(arrays)} must broadcast; got shapes {shapes}") from None
 
 
 def coordinates(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> Array:

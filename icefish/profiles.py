@@ -25,7 +25,9 @@ def edge_curvature(family: Family, series: Array, eigenvalue: float, bond: float
     size = len(series)
     layer = assembly.single_layer_at_edge(family, size) - assembly.single_layer_mean(family, size)
     ratio = (series @ layer) / (series @ basis.edge_values(family, size))
-    return float(family.order * (family.order + family.dimension - 2) + bond * (1 - eigenvalue * ratio))
+    return float(
+        family.order * (family.order + family.dimension - 2) + bond * (1 - eigenvalue * ratio)
+    )
 
 
 class LineMode(Mode):
@@ -47,7 +49,7 @@ class LineMode(Mode):
     ) -> None:
         super().__init__(eigenvalue, error, bond, edge)
         self.family = family
-        self._rank = rank  # the number of lower modes in the family
+        self.rank = rank  # the number of lower modes in the family
         self._find_series = find_series
 
     @cached_property
@@ -100,12 +102,8 @@ class LineMode(Mode):
         """
         family = self.family
         x = checks.coordinates("x", x, -math.inf if family.dimension == 1 else 0)
-        z = checks.coordinates("z", z, high=0)
-        try:
-            x, z = np.broadcast_arrays(x, z)
-        except ValueError:
-            raise ValueError(f"x and z must broadcast; got shapes {x.shape}, {z.shape}") from None
-        waves = self._rank + math.sqrt(family.order)
+        x, z = checks.broadcast(x=x, z=checks.coordinates("z", z, high=0))
+        waves = self.rank + math.sqrt(family.order)
         layer = single_layer_potential(
             family, lambda s: self._spline(np.arccos(s)), np.abs(x), z, waves
         )
@@ -121,7 +119,7 @@ class LineMode(Mode):
     @cached_property
     def _spline(self) -> Any:
         """ξ against arccos r, for the millions of values that the potential needs."""
-        angle = np.linspace(0, np.pi / 2, 1024 + 32 * self._rank)
+        angle = np.linspace(0, np.pi / 2, 1024 + 32 * self.rank)
         return make_interp_spline(angle, self.profile(np.cos(angle)), k=7)
 
     def high_spot(self) -> float:
@@ -137,7 +135,7 @@ class LineMode(Mode):
             return (at(r).conj() * at(r, 1)).real
 
         # Just above Bo* the peak is very near the rim, so the grid crowds there.
-        points = 12 + 4 * self._rank + 2 * math.isqrt(self.family.order)
+        points = 12 + 4 * self.rank + 2 * math.isqrt(self.family.order)
         angle = np.linspace(np.pi / 2, 0, points)[:-1]
         grid = np.r_[1e-6, np.cos(angle[1:]), 1 - angle[-1] ** 2 * 0.1 ** np.arange(1, 7)]
         slope, height = rise(grid), np.abs(at(grid))

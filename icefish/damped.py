@@ -1,0 +1,180 @@
+"""Hocking's law ∂ξ/∂t = −Γ ∂ξ/∂n on the rim: (M + K/Bo + iωB/(Γ Bo)) c = ω² L c.
+
+B has rank one, so every mode is the response to a force on the rim. The Lanczos process,
+started from the static response, spans those responses in a few dozen vectors, and only its
+first vector moves the rim. In that basis the problem is (I + iωγ e₁e₁ᵀ − ω²T) y = 0, with T
+tridiagonal, and Γ enters one entry. That is why no digits are lost when Γ is tiny or huge.
+"""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
+
+from . import basis, checks, eigensolver
+from .apertures import Aperture, Family, check_aperture
+from .assembly import Pencil, single_layer_product
+from .checks import Array
+from .modes import Modes
+from .profiles import LineMode
+from .solver import resolution, shares, solve
+
+MAX_COUNT = 100
+_MAX_SIZE = 40_000
+
+
+class _Reduced(NamedTuple):
+    """The Lanczos vectors as series, the two diagonals of T, and the first vector's ξ(1)."""
+
+    series: Array
+    diagonal: Array
+    off: Array
+    rim: float
+
+
+def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
+    pencil = Pencil(family, size, bond, "pinned")
+    product = single_layer_product(family, size + 1)
+
+    # Any profile is a multiple of the first h_j plus a pinned profile, and K does not couple
+    # the two. The static response is the combination of least energy.
+    h = np.eye(1, size + 1)
+    c = pencil.backward(pencil.forward(pencil.restrict(h)))
+    static = h - pencil.expand(c)
+    mu, slope = basis.edge_values(family, 1)[0], basis.edge_slopes(family, 1)[0]
+    norm = np.sqrt((static**2).sum() + (mu**2 * slope + (pencil.stiffness * c**2).sum()) / bond)
+
+    series, whitened = np.zeros((steps, size + 1)), np.zeros((steps, size))
+    series[0] = static / norm
+    diagonal, off = np.zeros(steps), np.zeros(steps - 1)
+    for k in range(steps):
+        layer = product(series[k : k + 1])
+        diagonal[k] = layer[0] @ series[k]
+        if k + 1 < steps:
+            y = pencil.forward(pencil.restrict(layer))
+            for _ in range(2):
+                y -= (y @ whitened[: k + 1].T) @ whitened[: k + 1]
+            off[k] = np.linalg.norm(y)
+            whitened[k + 1] = y / off[k]
+            series[k + 1] = pencil.expand(pencil.backward(y / off[k]))
+    return _Reduced(series, diagonal, off, mu / norm)
+
+
+def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> Array:
+    """The lowest oscillating roots, roughly, from a linearisation in 1/(iω)."""
+    values, vectors = eigh_tridiagonal(diagonal, off)
+    W, rim = np.diag(np.sqrt(np.abs(values))), vectors[0]
+    gamma = min(gamma, 1e6 * W.max())  # beyond this the roots barely move, but rounding grows
+    t = eigvals(np.block([[0 * W, W], [-W, -gamma * np.outer(rim, rim)]]))
+    # Real t do not oscillate. A spurious complex pair, if there is one, has a huge |ω|.
+    omega = 1 / (1j * t[t.imag < 0])
+    lowest = omega[np.argsort(np.abs(omega))[:count]]
+    return lowest[np.argsort(lowest.real)]
+
+
+def _polish(diagonal: Array, off: Array, gamma: float, omega: complex) -> tuple[complex, Array]:
+    """Inverse iteration with the Rayleigh functional. Returns ω and y."""
+    y = np.ones(len(diagonal), dtype=complex)
+    for _ in range(5):
+        square = (omega * (1 + 1e-13)) ** 2  # just off the root, where the solve would fail
+        band = np.array([np.r_[0, -square * off], 1 - square * diagonal, np.r_[-square * off, 0]])
+        band[1, 0] += 1j * omega * gamma
+        y = solve_banded((1, 1), band, y)
+        y /= y[np.argmax(np.abs(y))]
+        kinetic, drag = diagonal @ y**2 + 2 * off @ (y[:-1] * y[1:]), gamma * y[0] * y[0]
+        half = 0.5j * drag / kinetic
+        root = np.sqrt(half**2 + y @ y / kinetic)
+        omega = min(half + root, half - root, key=partial(lambda old, w: abs(w - old), omega))
+    return omega, y
+
+
+def _roots(
+    family: Family, size: int, steps: int, bond: float, mobility: float, count: int
+) -> tuple[Array, Array]:
+    """Frequencies, and a series for each."""
+    series, diagonal, off, rim = _reduce(family, size, bond, min(steps, size // 2))
+    gamma = rim**2 / bond / mobility
+    starts = _starting_values(diagonal, off, gamma, count)
+    omega, y = zip(*(_polish(diagonal, off, gamma, start) for start in starts))
+    return np.array(omega), np.array(y) @ series
+
+
+def _converged(
+    family: Family, bond: float, mobility: float, count: int
+) -> tuple[Array, Array, Array]:
+    """Refine the basis and the Lanczos space together. Returns ω, the error of ω², and series."""
+    # A pinned edge has the thinnest boundary layer, so its resolution serves every Γ.
+    size = max(eigensolver.converged(family, bond, "pinned", count).size, 256)
+    steps = 2 * count + 20 + 2 * math.isqrt(family.order)
+    omega, series = _roots(family, size, steps, bond, mobility, count)
+    for _ in range(4):
+        size, steps, previous = min(2 * size, 2 * _MAX_SIZE), steps * 4 // 3, omega
+        omega, series = _roots(family, size, steps, bond, mobility, count)
+        error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
+        if error.max() <= 1e-12:
+            break
+    return omega, error, series
+
+
+def solve_damped(aperture: Aperture, bond: float, mobility: float, count: int = 3) -> Modes:
+    """Find the lowest oscillating modes when the rim obeys Hocking's law.
+
+    The time factor is exp(iωt), so Im ω ≥ 0 is the decay rate. Roots that do not oscillate
+    are left out. The resolution grows until each ω² has 12 digits.
+
+    Parameters
+    ----------
+    aperture : Strip or Disc
+        The hole.
+    bond : float
+        The Bond number. At ``math.inf`` the rim exerts no force, and nothing is damped.
+    mobility : float
+        Γ ≥ 0, in units of √(g · radius). 0 pins the edge, and ``math.inf`` frees it.
+    count : int
+        How many modes, at most 100.
+
+    Returns
+    -------
+    Modes
+        With complex frequencies, ordered by their real parts, and complex profiles.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If refinement stops short of 12 digits.
+
+    Examples
+    --------
+    >>> from icefish import Strip
+    >>> solve_damped(Strip(), bond=10, mobility=1).frequencies[:1].round(6)
+    array([1.634391+0.180453j])
+    """
+    aperture, bond = check_aperture(aperture), checks.bond_number(bond)
+    count = checks.integer("count", count, 1, MAX_COUNT)
+    mobility = checks.real("mobility", mobility)
+    if not mobility >= 0:
+        raise ValueError(f"mobility must be from 0 (pinned) to math.inf (free); got {mobility}")
+
+    def mode(value: complex, error: float, family: Family, rank: int, series: Array) -> LineMode:
+        return LineMode(complex(value), float(error), bond, "hocking", family, rank, lambda: series)
+
+    if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
+        limit = solve(aperture, bond, count, edge="pinned" if mobility < 1 else "free")
+        modes = [mode(m.eigenvalue, m.error, m.family, m.rank, m.series + 0j) for m in limit]
+        return Modes(aperture, modes, limit.n)
+
+    modes, size = [], 0
+    for family, share in zip(aperture.families(), shares(aperture, count)):
+        if share:
+            omega, error, series = _converged(family, bond, mobility, share)
+            modes += [mode(omega[k] ** 2, error[k], family, k, series[k]) for k in range(share)]
+            size = max(size, series.shape[1] - 1)
+    modes.sort(key=lambda mode: mode.frequency.real)
+    result = Modes(aperture, modes, resolution(aperture, size, bond))
+    if result.error.max() > 1e-12:
+        checks.warn_unconverged(
+            f"solve_damped reached a relative error of {result.error.max():.0e}, not 1e-12"
+        )
+    return result
