@@ -1,5 +1,6 @@
 """The paper's two holes, and the symmetry classes into which their modes fall."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -73,6 +74,24 @@ class Disc:
 
 
 Aperture = Strip | Disc
+
+
+class Shape(ABC):
+    """A hole of general shape. The core hands it over to `icefish.shapes` through these hooks."""
+
+    @abstractmethod
+    def _solve(self, bond: float, count: int, edge: str, tolerance: Any, progress: bool) -> Any: ...
+
+    @abstractmethod
+    def _critical_bond(self, tolerance: Any, progress: bool) -> float | None: ...
+
+
+def check_accuracy(aperture: Any, n: Any, tolerance: Any) -> None:
+    """Refuse the way of setting accuracy that does not apply to `aperture`."""
+    if isinstance(aperture, Shape) and n is not None:
+        raise ValueError("n is for Strip and Disc; set a plane shape's accuracy with tolerance")
+    if not isinstance(aperture, Shape) and tolerance is not None:
+        raise ValueError("tolerance is for plane shapes; Strip and Disc get 12 digits, or take n")
 
 
 def check_aperture(aperture: Any) -> Aperture:

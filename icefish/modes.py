@@ -66,7 +66,7 @@ class Modes(Tabular, Sequence[Any]):
 
     def table(self) -> Table:
         """λ, ω and the error of each mode, to the digits that the error supports."""
-        digits = int(np.clip(1 - np.log10(self.error.max()), 4, 12))
+        digits = int(np.clip(1 - np.log10(self.error.max() + 1e-16), 4, 12))
         return Table(
             ["j", "λ", "ω", "rel. error"],
             [(j, m.eigenvalue, m.frequency, m.error) for j, m in enumerate(self, 1)],

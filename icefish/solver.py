@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from . import checks, eigensolver
-from .apertures import Aperture, Family, Strip, check_aperture, family_sizes
+from .apertures import Aperture, Family, Shape, Strip, check_accuracy, check_aperture, family_sizes
 from .assembly import Pencil
 from .checks import Array
 from .modes import Modes
@@ -54,22 +54,29 @@ def solve(
     *,
     n: int | None = None,
     edge: str = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
 ) -> Modes:
     """Find the lowest sloshing modes of a hole in the ice.
 
     Parameters
     ----------
-    aperture : Strip or Disc
+    aperture : Strip, Disc, Ellipse, Polygon or Openings
         The hole.
     bond : float
-        The Bond number. ``math.inf`` means no surface tension.
+        The Bond number, relative to length 1. ``math.inf`` means no surface tension.
     count : int
-        How many modes, at most 500.
+        How many modes: at most 500, or 30 for a plane shape.
     n : int, optional
         For the strip and the disc, the paper's resolution, at most 1,000,000. By default the
         solver refines until every λ has 12 digits.
     edge : {"free", "pinned"}
         Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
+    tolerance : float, optional
+        For a plane shape, the relative error to reach in each λ: 1e-4 by default, and from
+        1e-7 to 0.1. The mesh is refined until it is met, up to 12,000 unknowns.
+    progress : bool
+        Whether a plane shape's solve reports on standard error once it has taken 3 seconds.
 
     Warns
     -----
@@ -87,6 +94,9 @@ def solve(
     """
     bond, edge = checks.bond_number(bond), checks.edge_law(edge)
     count = checks.integer("count", count, 1, checks.MAX_COUNT)
+    check_accuracy(aperture, n, tolerance)
+    if isinstance(aperture, Shape):
+        return aperture._solve(bond, count, edge, tolerance, progress)
     aperture = check_aperture(aperture)
     sizes = dict(family_sizes(aperture, n, bond < math.inf, count)) if n is not None else {}
 

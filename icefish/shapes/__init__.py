@@ -1,0 +1,16 @@
+"""Holes of any shape. Using them needs the extra ``icefish[shapes]``; importing does not."""
+
+from .geometry import Ellipse, Openings, Polygon
+from .plane_mode import HighSpot, PlaneMode, eigenspace
+from .studies import capillary_limit, refinements
+
+__all__ = [
+    "Ellipse",
+    "HighSpot",
+    "Openings",
+    "PlaneMode",
+    "Polygon",
+    "capillary_limit",
+    "eigenspace",
+    "refinements",
+]

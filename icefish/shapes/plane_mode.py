@@ -1,0 +1,166 @@
+"""A mode of a plane region: its profile, its high spot and its picture."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+from ..extras import require
+from ..modes import Mode
+from .geometry import Region
+
+
+class HighSpot(tuple[float, float]):
+    """An (x, y) pair that also knows whether it is on the edge.
+
+    Attributes
+    ----------
+    on_edge : bool
+        Whether the high spot is on the rim.
+    margin : float
+        How far the largest ``|ξ|`` on the rim falls short of the peak, as a fraction of it.
+    """
+
+    on_edge: bool
+    margin: float
+
+    def __new__(cls, point: Any, on_edge: bool = False, margin: float = 0.0) -> "HighSpot":
+        spot = super().__new__(cls, (float(point[0]), float(point[1])))
+        spot.on_edge, spot.margin = bool(on_edge), float(margin)
+        return spot
+
+    def __repr__(self) -> str:
+        place = "on the edge" if self.on_edge else f"inside, margin {self.margin:.1e}"
+        return f"HighSpot({self[0]:.6g}, {self[1]:.6g}; {place})"
+
+
+class PlaneMode(Mode):
+    """A mode ξ(x, y) of an `Ellipse`, a `Polygon` or `Openings`, scaled to 1 at its high spot."""
+
+    def __init__(
+        self,
+        eigenvalue: float,
+        error: float,
+        bond: float,
+        edge: str,
+        region: Region,
+        surface: Any,
+        nodal: Array,
+        mean_layer: float,
+    ) -> None:
+        super().__init__(eigenvalue, error, bond, edge)
+        self.region, self._surface = region, surface
+        self._nodal, self._mean_layer = nodal, mean_layer  # ξ unscaled, and the mean of its Ŝξ
+
+    @cached_property
+    def _peak(self) -> Any:
+        return self._surface.peak(self._nodal)
+
+    @property
+    def _values(self) -> Array:
+        return self._nodal / self._peak.value
+
+    def profile(self, x: ArrayLike, y: ArrayLike) -> Any:
+        """ξ at points of the water, rim included. `x` and `y` broadcast."""
+        shapely, region = require("shapely", "shapes"), self.region
+        x, y = checks.broadcast(x=checks.coordinates("x", x), y=checks.coordinates("y", y))
+        points = np.column_stack([x.ravel(), y.ravel()])
+        shapely.prepare(region.geometry)
+        slack = 2e-6 * np.ptp(np.reshape(region.geometry.bounds, (2, 2)), axis=0).max()
+        wet = shapely.dwithin(region.geometry, shapely.points(points), slack)
+        if not wet.all():
+            raise ValueError(
+                f"(x, y) = {tuple(points[~wet][0].tolist())} is outside the hole; give points in "
+                "the water, which shapely.intersects_xy(shape.geometry, x, y) selects"
+            )
+        values = self._surface.evaluate(self._values, (points - region.origin) / region.unit)
+        return values.reshape(x.shape) if x.ndim else values.item()
+
+    def edge_curvature(self) -> float:
+        """The second derivative of ξ normal to a free rim, at the rim's highest point.
+
+        It is positive when the surface rises inward from there. As for the disc it comes from
+        the surface equation, which gives Δξ; at a corner it is half of Δξ.
+        """
+        if self.edge != "free" or self.bond == math.inf:
+            raise ValueError("edge_curvature needs edge='free' and a finite bond")
+        surface, u, unit = self._surface, self._nodal, self.region.unit
+        (_, value), along, probes, weights = surface.summit(u)
+        layer = unit * (u @ surface.layer.at(probes) @ weights - self._mean_layer)
+        # In the limit Bo → 0 the eigenvalue already stands for Bo·λ.
+        laplacian = unit**2 * (self.bond * value - (self.bond or 1) * self.eigenvalue * layer)
+        normal = laplacian / 2 if along is None else laplacian - along
+        return float(normal * np.sign(value) / abs(self._peak.value) / unit**2)
+
+    def high_spot(self) -> HighSpot:
+        """Where ``|ξ|`` is largest. Of several equal peaks, one is chosen, the same each time."""
+        return self._high_spot
+
+    @cached_property
+    def _high_spot(self) -> HighSpot:
+        shapely, region = require("shapely", "shapes"), self.region
+        rim = self._surface.rim_peak(self._nodal)
+        margin = max(1 - abs(rim.value / self._peak.value), 0)
+        on_edge = margin == 0
+        if self._close_call():
+            on_edge = self.edge_curvature() <= 0
+            rim = self._surface.summit(self._nodal).peak
+        point = region.origin + region.unit * (rim if on_edge else self._peak).point
+        if on_edge or not shapely.contains_xy(region.geometry, *point):
+            line = shapely.shortest_line(region.geometry.boundary, shapely.Point(point))
+            point = line.coords[0]  # the mesh of an ellipse only approximates its rim
+        return HighSpot(point, on_edge, 0 if on_edge else margin)
+
+    def _close_call(self) -> bool:
+        """Whether the peak is so near a free rim that curvature must decide, and not height."""
+        if self.edge != "free" or self.bond == math.inf:
+            return False
+        surface = self._surface
+        if abs(surface.rim_peak(self._nodal).value / self._peak.value) < 0.99:
+            return False
+        start, middle, end = surface.nodes[surface.rim]
+        return bool((np.hypot(*(middle - self._peak.point).T) < np.hypot(*(end - start).T)).any())
+
+    def plot(self, ax: Any = None, colorbar: bool = True) -> Any:
+        """Draw ξ with its high spot, a disc if on the edge and a star if inside. Returns `ax`."""
+        import matplotlib.pyplot as plt
+
+        ax = ax or plt.subplots(layout="constrained")[1]
+        surface, region = self._surface, self.region
+        x, y = (region.origin + region.unit * surface.nodes).T
+        quarters = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
+        triangles = surface.basis.element_dofs.T[:, quarters].reshape(-1, 3)
+        values = np.clip(self._values, -1, 1)
+        filled = ax.tricontourf(x, y, triangles, values, np.linspace(-1, 1, 21), cmap="RdBu_r")
+        shapely = require("shapely", "shapes")
+        for ring in shapely.get_rings(shapely.get_parts(region.geometry)):
+            ax.plot(*ring.xy, color="k", linewidth=1)
+        spot = self.high_spot()
+        marker, size = ("o", 8) if spot.on_edge else ("*", 14)
+        ax.plot(*spot, marker, ms=size, mfc="#F0E442", mec="k", clip_on=False, zorder=5)
+        ax.set(aspect="equal", xlabel="$x$", ylabel="$y$")
+        ax.grid(False)
+        if colorbar:
+            ax.figure.colorbar(filled, ax=ax, label=r"$\xi$", ticks=[-1, 0, 1], shrink=0.8)
+        return ax
+
+
+def eigenspace(modes: Sequence[PlaneMode], samples: int = 24) -> list[PlaneMode]:
+    """Members of the lowest eigenspace: the first mode, or `samples` blends if it is double.
+
+    The first two eigenvalues count as one when they differ by less than their errors.
+    """
+    first = modes[0]
+    if len(modes) < 2 or modes[1].eigenvalue / first.eigenvalue - 1 > first.error + modes[1].error:
+        return [first]
+    shared = (first.eigenvalue, first.error, first.bond, first.edge, first.region, first._surface)
+    angles = np.arange(checks.integer("samples", samples, 1, 10_000)) * math.pi / samples
+    weights = np.column_stack([np.cos(angles), np.sin(angles)])
+    nodal = weights @ [first._nodal, modes[1]._nodal]
+    means = weights @ [first._mean_layer, modes[1]._mean_layer]
+    return [PlaneMode(*shared, u, mean) for u, mean in zip(nodal, means)]

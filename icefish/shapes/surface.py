@@ -1,0 +1,131 @@
+"""Quadratic elements on a meshed region: sparse matrices, point values and maxima."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..extras import require
+from .singular import SingleLayer
+
+shapely = require("shapely", "shapes")
+skfem = require("skfem", "shapes")
+poisson = require("skfem.models.poisson", "shapes")
+
+
+class Peak(NamedTuple):
+    """Where |ξ| is largest on some set, and the signed ξ there."""
+
+    point: Array
+    value: float
+
+
+class Summit(NamedTuple):
+    """The peak on the rim, with what its curvature needs.
+
+    `bend` is the second derivative along the rim, or None at a corner. The `weights` turn a
+    function's values at the `probes` into its value at the peak.
+    """
+
+    peak: Peak
+    bend: float | None
+    probes: Array
+    weights: Array
+
+
+class Surface:
+    """The finite-element space on `mesh`. A function on it is the array of its nodal values."""
+
+    def __init__(self, mesh: Any) -> None:
+        self.mesh = mesh
+        self.basis = skfem.Basis(mesh, skfem.ElementTriP2(), intorder=4)
+        self.mass = poisson.mass.assemble(self.basis)
+        self.stiffness = poisson.laplace.assemble(self.basis)
+        self.volumes = poisson.unit_load.assemble(self.basis)
+        self.layer = SingleLayer(self.basis)
+        self.nodes = self.basis.doflocs.T
+        #: The nodes of each side of a triangle: start, middle, end.
+        self.sides = np.array([mesh.facets[0], self.basis.facet_dofs[0], mesh.facets[1]])
+        self.rim = self.sides[:, mesh.boundary_facets()]
+
+    @cached_property
+    def _tree(self) -> Any:
+        return shapely.STRtree(shapely.polygons(self.mesh.p.T[self.mesh.t.T]))
+
+    def evaluate(self, u: Array, points: Array) -> Array:
+        """Values at `points`. One just outside the mesh uses the nearest triangle."""
+        element = self._tree.query_nearest(shapely.points(points), all_matches=False)[1]
+        local = self.basis.mapping.invF(points.T[:, :, None], tind=element)[:, :, 0]
+        shapes = np.array([self.basis.elem.lbasis(local, i)[0] for i in range(6)])
+        return (u[self.basis.element_dofs[:, element]] * shapes).sum(axis=0)
+
+    def _side_peak(self, u: Array, sides: Array) -> tuple[Peak, int, float]:
+        """The peak over `sides`, which of them holds it, and how far along."""
+        start, middle, end = u[sides]
+        slope, bend = 4 * middle - 3 * start - end, 2 * (start + end - 2 * middle)
+        vertex = np.clip(np.divide(-slope, 2 * bend, out=0 * bend, where=bend != 0), 0, 1)
+        t = np.array([0 * vertex, vertex, 0 * vertex + 1])
+        values = start + t * (slope + t * bend)
+        k, side = np.unravel_index(np.argmax(np.abs(values)), values.shape)
+        a, _, b = self.nodes[sides[:, side]]
+        return Peak(a + t[k, side] * (b - a), values[k, side]), int(side), t[k, side]
+
+    def rim_peak(self, u: Array) -> Peak:
+        """The exact peak of `u` on the rim."""
+        return self._side_peak(u, self.rim)[0]
+
+    def peak(self, u: Array) -> Peak:
+        """The exact peak of `u`: on a side, or at a triangle's one stationary point."""
+        best = self._side_peak(u, self.sides)[0]
+        u0, u1, u2, u01, u12, u02 = u[self.basis.element_dofs]
+        gx, gy = 4 * u01 - 3 * u0 - u1, 4 * u02 - 3 * u0 - u2
+        xx, yy, xy = 4 * (u0 + u1 - 2 * u01), 4 * (u0 + u2 - 2 * u02), 4 * (u0 + u12 - u01 - u02)
+        determinant = xx * yy - xy**2
+        determinant[determinant <= 0] = np.inf
+        s, t = (xy * gy - yy * gx) / determinant, (xy * gx - xx * gy) / determinant
+        values = np.where((s > 0) & (t > 0) & (s + t < 1), u0 + (gx * s + gy * t) / 2, 0)
+        k = np.argmax(np.abs(values))
+        if abs(values[k]) <= abs(best.value):
+            return best
+        return Peak(self.mesh.p[:, self.mesh.t[:, k]] @ [1 - s[k] - t[k], s[k], t[k]], values[k])
+
+    def summit(self, u: Array) -> Summit:
+        """The `rim_peak` in detail. If the mesh cannot tell it from a corner, it moves there."""
+        peak, side, t = self._side_peak(u, self.rim)
+        z = self.nodes @ np.array([1, 1j])
+        start, middle, end = self.rim[:, side]
+        length = abs(z[end] - z[start])
+        arc = {start: -t * length, middle: (0.5 - t) * length, end: (1 - t) * length}
+
+        # One element's second derivative is noisy, so unroll a few more each way and fit.
+        for behind, node, sign in ((middle, start, -1), (middle, end, 1)):
+            turned = 0.0
+            for _ in range(4):
+                (k,) = np.flatnonzero((self.rim == node).any(axis=0) & (self.rim[1] != behind))[:1]
+                _, near, far = self.rim[:: 1 if self.rim[0, k] == node else -1, k]
+                turn = abs(np.angle((z[far] - z[node]) / (z[node] - z[behind])))
+                # ξ is very flat in an acute corner, so there the discrete peak strays further.
+                if turn > 1.6 or (turn > 0.5 and abs(arc[node]) < length / 2):
+                    return Summit(
+                        Peak(self.nodes[node], u[node]), None, self.nodes[[node]], np.ones(1)
+                    )
+                turned += turn
+                if turned > 0.7:
+                    break
+                arc |= {i: arc[node] + sign * abs(z[i] - z[node]) for i in (near, far)}
+                behind, node = near, far
+        nodes = sorted(arc, key=arc.__getitem__)
+        s, values = np.array([arc[i] for i in nodes]) / length, u[nodes]
+        # Galerkin errors cancel against smooth weights, so fit in a tapered L² sense.
+        g, w = np.polynomial.legendre.leggauss(4)
+        shapes = np.array([g * (g - 1) / 2, 1 - g**2, g * (g + 1) / 2])
+        x, y = (np.column_stack([v[:-2:2], v[1::2], v[2::2]]) @ shapes for v in (s, values))
+        weight = np.sqrt(np.outer(np.diff(s[::2]), w) * (x - s[0]) * (s[-1] - x))
+        degree = min(4, len(s) - 1)
+        fit = np.polynomial.polynomial.polyfit(x.ravel(), y.ravel(), degree, w=weight.ravel())
+
+        # A polygon drawn for a curve crosses that curve at each side's two Gauss points.
+        offset = np.array([-0.5, 0.5]) / np.sqrt(3)
+        probes = self.nodes[middle] + np.outer(offset, self.nodes[end] - self.nodes[start])
+        return Summit(peak, 2 * fit[2] / length**2, probes, 0.5 + 6 * offset * (t - 0.5))
