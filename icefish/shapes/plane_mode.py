@@ -15,6 +15,11 @@ from ..modes import Mode
 from .geometry import Region
 
 
+def eigenvalue_scale(region: Region, bond: float) -> float:
+    """What turns λ (Bo·λ if `bond` is 0) into the eigenvalue of the scaled problem on the mesh."""
+    return region.unit / (1 + 1 / (bond * region.unit**2)) if bond else region.unit**3
+
+
 class HighSpot(tuple[float, float]):
     """An (x, y) pair that also knows whether it is on the edge.
 
@@ -51,11 +56,11 @@ class PlaneMode(Mode):
         region: Region,
         surface: Any,
         nodal: Array,
-        mean_layer: float,
+        offset: float,
     ) -> None:
         super().__init__(eigenvalue, error, bond, edge)
         self.region, self._surface = region, surface
-        self._nodal, self._mean_layer = nodal, mean_layer  # ξ unscaled, and the mean of its Ŝξ
+        self._nodal, self._offset = nodal, offset  # ξ unscaled; the constant to take from its Ŝξ
 
     @cached_property
     def _peak(self) -> Any:
@@ -64,6 +69,15 @@ class PlaneMode(Mode):
     @property
     def _values(self) -> Array:
         return self._nodal / self._peak.value
+
+    @property
+    def _tension(self) -> float:
+        return 1 / (1 + self.bond * self.region.unit**2)
+
+    def _source(self, points: Array) -> Array:
+        """The right side of (1 − tension) ξ − tension Δξ = source, in the mesh's units."""
+        layer = self._nodal @ self._surface.layer.at(points) - self._offset
+        return self.eigenvalue * eigenvalue_scale(self.region, self.bond) * layer
 
     def profile(self, x: ArrayLike, y: ArrayLike) -> Any:
         """ξ at points of the water, rim included. `x` and `y` broadcast."""
@@ -91,9 +105,7 @@ class PlaneMode(Mode):
             raise ValueError("edge_curvature needs edge='free' and a finite bond")
         surface, u, unit = self._surface, self._nodal, self.region.unit
         (_, value), along, probes, weights = surface.summit(u)
-        layer = unit * (u @ surface.layer.at(probes) @ weights - self._mean_layer)
-        # In the limit Bo → 0 the eigenvalue already stands for Bo·λ.
-        laplacian = unit**2 * (self.bond * value - (self.bond or 1) * self.eigenvalue * layer)
+        laplacian = self.bond * unit**2 * value - self._source(probes) @ weights / self._tension
         normal = laplacian / 2 if along is None else laplacian - along
         return float(normal * np.sign(value) / abs(self._peak.value) / unit**2)
 
@@ -110,7 +122,11 @@ class PlaneMode(Mode):
         if self._close_call():
             on_edge = self.edge_curvature() <= 0
             rim = self._surface.summit(self._nodal).peak
-        point = region.origin + region.unit * (rim if on_edge else self._peak).point
+        point = rim.point
+        if not on_edge:
+            equation = (self._tension, self.edge == "pinned", self._source)
+            point = self._surface.sharpened_peak(self._nodal, self._peak.point, *equation)
+        point = region.origin + region.unit * point
         if on_edge or not shapely.contains_xy(region.geometry, *point):
             line = shapely.shortest_line(region.geometry.boundary, shapely.Point(point))
             point = line.coords[0]  # the mesh of an ellipse only approximates its rim
@@ -162,5 +178,5 @@ def eigenspace(modes: Sequence[PlaneMode], samples: int = 24) -> list[PlaneMode]
     angles = np.arange(checks.integer("samples", samples, 1, 10_000)) * math.pi / samples
     weights = np.column_stack([np.cos(angles), np.sin(angles)])
     nodal = weights @ [first._nodal, modes[1]._nodal]
-    means = weights @ [first._mean_layer, modes[1]._mean_layer]
-    return [PlaneMode(*shared, u, mean) for u, mean in zip(nodal, means)]
+    offsets = weights @ [first._offset, modes[1]._offset]
+    return [PlaneMode(*shared, u, offset) for u, offset in zip(nodal, offsets)]

@@ -104,7 +104,7 @@ class SingleLayer:
         """The Galerkin matrix L. `report` is told the fraction that is done."""
         basis, mesh = self.basis, self.basis.mesh
         # The potential has a d log d term at distance d from the rim: use more points there.
-        on_rim = np.isin(mesh.t, mesh.boundary_nodes()).any(axis=0)
+        on_rim: Any = np.isin(mesh.t, mesh.boundary_nodes()).any(axis=0)
         order = cKDTree(self.centres).indices  # neighbours together, so a block has few rows
         rules = [
             _rule(skfem.Basis(mesh, basis.elem, intorder=degree, elements=order[chosen[order]]))

@@ -16,7 +16,7 @@ from ..checks import Array
 from ..modes import Modes
 from .geometry import Region
 from .meshing import MeshTooLarge, triangulate
-from .plane_mode import PlaneMode
+from .plane_mode import PlaneMode, eigenvalue_scale
 from .surface import Surface
 
 MAX_COUNT = 30
@@ -24,6 +24,9 @@ MAX_COUNT = 30
 RATIO = 1.5
 #: The side of an element in the coarsest mesh, for a region of area π.
 COARSE = 0.3
+#: Quadrature leaves an error that falls too slowly to show in the change from mesh to mesh.
+#: On the disc at Bo = ∞, where it is the largest part, it stays below this over the unknowns.
+_QUADRATURE = 4e-3
 _QUIET_SECONDS = 3.0
 _CACHED_BYTES = 400e6
 _cache: dict[tuple[Region, float, float], "Level"] = {}
@@ -58,17 +61,19 @@ class Level:
         self.L = self.surface.layer.matrix(
             lambda done: progress(f"assembling {self.size:,} unknowns, {done:.0%}")
         )
-        self.mean_layer = self.L.sum(axis=0) / self.surface.volumes.sum()
+
+    def energy(self, bond: float) -> Any:
+        """M + K/Bo, scaled so that it stays finite from Bo = 0 to ∞."""
+        tension = 1 / (1 + bond * self.region.unit**2)
+        gravity = eigenvalue_scale(self.region, bond) / self.region.unit if bond else 0
+        return gravity * self.surface.mass + tension * self.surface.stiffness
 
     def eigenpairs(self, bond: float, count: int, edge: str) -> tuple[Array, Array]:
         """The lowest λ (Bo·λ if `bond` is 0), and each one's nodal values in a row."""
-        surface, unit = self.surface, self.region.unit
-        local = bond * unit**2
-        gravity, tension = (1, 0) if local == math.inf else (local / (1 + local), 1 / (1 + local))
-        free = np.arange(self.size)
-        if edge == "pinned" and tension:
+        surface, free = self.surface, np.arange(self.size)
+        if edge == "pinned" and bond < math.inf:
             free = np.setdiff1d(free, surface.rim)
-        A = (gravity * surface.mass + tension * surface.stiffness)[free][:, free]
+        A = self.energy(bond)[free][:, free]
 
         # A Lagrange multiplier keeps the volume, so every solve lands among zero-mean functions.
         weights = surface.volumes[free]
@@ -94,16 +99,20 @@ class Level:
         start = inverse @ (surface.mass @ np.random.default_rng(0).normal(size=self.size))[free]
         # One spare mode, so that Lanczos does not stop with half of a double eigenvalue.
         values, vectors = eigsh(L, count + 1, A, Minv=inverse, which="LA", v0=start, tol=1e-10)
-        scale = unit * gravity if bond else unit**3
+        scale = eigenvalue_scale(self.region, bond)
         return 1 / (scale * values[:0:-1]), np.array([spread(x) for x in vectors.T[:0:-1]])
 
     def modes(self, values: Array, vectors: Array, error: Array, bond: float, edge: str) -> Modes:
         """Wrap the result of `eigenpairs`."""
+        # Off the rim, the equation's residual is the volume constraint's constant force.
+        weights = self.surface.volumes.copy()
+        weights[self.surface.rim] = 0
+        scaled = values * eigenvalue_scale(self.region, bond)
+        forces = vectors @ (self.L @ weights) - vectors @ (self.energy(bond) @ weights) / scaled
+        offsets = forces / (weights @ weights)
         modes = [
-            PlaneMode(
-                value, estimate, bond, edge, self.region, self.surface, u, self.mean_layer @ u
-            )
-            for value, estimate, u in zip(values.tolist(), error.tolist(), vectors)
+            PlaneMode(value, estimate, bond, edge, self.region, self.surface, u, offset)
+            for value, estimate, u, offset in zip(values.tolist(), error.tolist(), vectors, offsets)
         ]
         return Modes(self.region, modes, self.size)
 
@@ -157,6 +166,7 @@ def refine(
         change, previous = np.abs(previous / values - 1), values
         # Errors of opposite sign can cancel in one mode, so its neighbours set a floor.
         error = caution * np.maximum(change, change.max() / 4)
+        error += _QUADRATURE / level.size
         yield level.modes(values, vectors, error, bond, edge)
         del level  # its matrix must go before the next is made
 
@@ -165,7 +175,7 @@ def solve_region(
     region: Region, bond: float, count: int, edge: str, tolerance: Any, progress: bool
 ) -> Modes:
     """Refine until λ changes by less than `tolerance`."""
-    tolerance = check_tolerance(tolerance, 1e-4, 1e-7)
+    tolerance = check_tolerance(tolerance, 1e-4, 1e-6)
     h = min(COARSE, 0.19 * (tolerance / 1e-4) ** 0.25)
     with Progress(progress) as report:
         for result in refine(region, bond, count, edge, h, report):

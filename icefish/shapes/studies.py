@@ -32,8 +32,8 @@ def capillary_limit(
 def refinements(shape: Region, bond: float, count: int = 3, edge: str = "free") -> Iterator[Modes]:
     """Yield the modes on meshes that are each 1.5 times finer, up to the size limit.
 
-    ``bond=0`` means the `capillary_limit`. Each ``error`` is the change in λ from the last mesh,
-    so the first is infinite.
+    ``bond=0`` means the `capillary_limit`. Each ``error`` rests on the change in λ from the
+    last mesh, so the first is infinite.
     """
     from .solver import COARSE, Progress, refine
 

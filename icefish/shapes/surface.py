@@ -1,5 +1,6 @@
 """Quadratic elements on a meshed region: sparse matrices, point values and maxima."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -90,6 +91,25 @@ class Surface:
             return best
         return Peak(self.mesh.p[:, self.mesh.t[:, k]] @ [1 - s[k] - t[k], s[k], t[k]], values[k])
 
+    def sharpened_peak(
+        self, u: Array, start: Array, tension: float, pinned: bool, source: Callable[[Array], Array]
+    ) -> Array:
+        """Locate the peak of `u` near `start` better than the mesh can.
+
+        It solves (1 − tension) ξ − tension Δξ = source again, on a patch that is four times
+        finer, with `u` giving the values where the patch ends. A crest near the rim is so flat
+        that the peak of `u` itself can be half an element out.
+        """
+        distance = np.hypot(*(self.layer.centres - start).T)
+        near = np.flatnonzero(distance < 1.5 * self.layer.reach[np.argmin(distance)])
+        patch = Surface(self.mesh.restrict(near).refined(2))
+        rim = shapely.multilinestrings(self.nodes[self.rim[::2].T])
+        cut = shapely.distance(rim, shapely.points(patch.nodes[patch.rim[1]])) > 1e-10
+        held = np.unique(patch.rim[:, cut | pinned] if tension else []).astype(int)
+        matrix = (1 - tension) * patch.mass + tension * patch.stiffness
+        load, known = patch.mass @ source(patch.nodes), self.evaluate(u, patch.nodes)
+        return patch.peak(skfem.solve(*skfem.condense(matrix, load, x=known, D=held))).point
+
     def summit(self, u: Array) -> Summit:
         """The `rim_peak` in detail. If the mesh cannot tell it from a corner, it moves there."""
         peak, side, t = self._side_peak(u, self.rim)
@@ -108,7 +128,7 @@ class Surface:
                 # ξ is very flat in an acute corner, so there the discrete peak strays further.
                 if turn > 1.6 or (turn > 0.5 and abs(arc[node]) < length / 2):
                     return Summit(
-                        Peak(self.nodes[node], u[node]), None, self.nodes[[node]], np.ones(1)
+                        Peak(self.nodes[node], float(u[node])), None, self.nodes[[node]], np.ones(1)
                     )
                 turned += turn
                 if turned > 0.7:
