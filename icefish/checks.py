@@ -39,7 +39,10 @@ def real(name: str, value: Any) -> float:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a single real number, such as 1 or 2.5; got {value!r}")
-    return float(value)
+    try:
+        return float(value)
+    except OverflowError:  # an int beyond the floats
+        return -math.inf if value < 0 else math.inf
 
 
 def positive(name: str, value: Any) -> float:
@@ -54,7 +57,7 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     """Return `value` as an int from `low` to `high`."""
     number = real(name, value)
     if not (low <= number <= high and number.is_integer()):
-        raise ValueError(f"{name} must be a whole number from {low} to {high:,}; got {value}")
+        raise ValueError(f"{name} must be a whole number from {low} to {high:,}; got {number:g}")
     return int(number)
 
 

@@ -6,6 +6,7 @@ are built again from their formulas, so a proposal can be refused but never wron
 """
 
 import math
+import operator
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -41,10 +42,12 @@ class Forms(NamedTuple):
         return self.energy - self.layer * value - self.coupling * weight
 
 
-def _forms(
-    family: Family, head: int, bond: float, edge: str, number: Any, pi: Any, matrix: Any
-) -> Forms:
-    """Build the forms in the arithmetic of `number`, with `matrix` to make its matrices."""
+def _forms(family: Family, head: int, bond: float, edge: str, balls: bool) -> Forms:
+    """Build the forms in ball arithmetic, or in floating point."""
+    number: Any = require("flint", "bounds").arb if balls else float
+    matrix: Any = _ball_matrix if balls else np.asarray
+    times: Any = operator.mul if balls else operator.matmul
+    pi = number.pi() if balls else math.pi
     far = 3 * head
     nu, one = number(family.nu), number(1)
     j = np.array([number(family.first + i) for i in range(far)])
@@ -68,11 +71,15 @@ def _forms(
 
     E = ((k[:head] + 1) * mu[:head]) ** 2 / (144 * (a[-1] ** 2 - (a[head - 1] + 0.5) ** 2) ** 3)
     R = matrix(R)
-    C = matrix(L[head:]) * R
+    C = times(matrix(L[head:]), R)
+
+    def congruent(middle: Array) -> Any:
+        return times(times(R.transpose(), matrix(middle)), R)
+
     return Forms(
-        energy=R.transpose() * R + matrix(np.diag(tension)),
-        layer=R.transpose() * matrix(L[:head]) * R,
-        coupling=C.transpose() * C + R.transpose() * matrix(np.diag(E)) * R,
+        energy=times(R.transpose(), R) + matrix(np.diag(tension)),
+        layer=congruent(L[:head]),
+        coupling=times(C.transpose(), C) + congruent(np.diag(E)),
         kappa=kappa,
         tau=8 * a[head] / (pi * (4 * a[head] ** 2 - 0.25)),
     )
@@ -84,11 +91,7 @@ class _Bounds:
     def __init__(self, family: Family, size: int, bond: float, edge: str) -> None:
         self.size = size
         self.problem = (family, size + (bond < math.inf), bond, edge)
-        # np.matrix multiplies with *, as the ball matrices do.
-        forms = _forms(*self.problem, float, math.pi, lambda x: x.view(np.matrix))
-        self.floats = forms._replace(
-            **{f: np.asarray(getattr(forms, f)) for f in Forms._fields[:3]}
-        )
+        self.floats = _forms(*self.problem, balls=False)
 
     @cached_property
     def ritz(self) -> tuple[Array, Array]:
@@ -120,8 +123,7 @@ class _Bounds:
     @cached_property
     def balls(self) -> Forms:
         """The forms in ball arithmetic."""
-        flint = require("flint", "bounds")
-        return _forms(*self.problem, flint.arb, flint.arb.pi(), _ball_matrix)
+        return _forms(*self.problem, balls=True)
 
     def lower(self, k: int) -> float:
         """A proved lower bound on the family's eigenvalue k, counted from 0."""

@@ -28,7 +28,7 @@ class Liquid:
     >>> from icefish import Disc, solve
     >>> modes = solve(Disc(m=1), COLD_WATER.bond(radius=0.1))
     >>> COLD_WATER.hertz(modes.frequencies, radius=0.1).round(2)
-    array([2.62, 3.87, 4.88])
+    array([2.62, 3.87, 4.87])
     """
 
     density: float

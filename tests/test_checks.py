@@ -1,0 +1,86 @@
+import math
+import subprocess
+import sys
+
+import pytest
+
+import icefish
+from icefish import (
+    COLD_WATER,
+    Disc,
+    Liquid,
+    Strip,
+    assemble,
+    critical_bond,
+    enclose,
+    solve,
+    solve_damped,
+    sweep,
+)
+
+MODE = solve(Disc(1), 10)[0]
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        *(
+            (lambda b=b: solve(Strip(), b), "bond")
+            for b in (0, -1, math.nan, "1", [1, 2], None, True)
+        ),
+        *((lambda m=m: Disc(m), "m must") for m in (-1, 1.5, math.nan, math.inf, 1001, "1")),
+        (lambda: solve(Strip, 1), "brackets"),
+        (lambda: solve(Disc(), 1, count=6, n=5), "count=6"),
+        (lambda: solve(Strip(), 1, count=1, n=2), "raise n"),
+        (lambda: solve(Disc(), 1, count=0), "count"),
+        (lambda: solve(Disc(), 1, n=10**12), "n must"),
+        (lambda: solve(Disc(), 1, n=10**400), "n must"),
+        (lambda: solve(Disc(), 1, 500, n=10**6), "n \\* count"),
+        (lambda: solve(Disc(), 1, tolerance=1e-3), "tolerance"),
+        (lambda: solve(Disc(), 1, edge="pined"), "'free' or 'pinned'"),
+        (lambda: assemble(Disc(), 10**5), "n must"),
+        (lambda: assemble(Strip(), 2), "n=2"),
+        (lambda: critical_bond(Disc(), edge="pinned"), "always inside"),
+        (lambda: enclose(Disc(), 1, n=5000), "n must"),
+        (lambda: sweep(Disc(), []), "bonds"),
+        (lambda: sweep(Disc(), [1, math.nan]), "bonds"),
+        (lambda: sweep(Disc(), [1, 0]), "bonds"),
+        (lambda: solve_damped(Disc(), 1, -1), "mobility"),
+        (lambda: solve_damped(Disc(), 1, math.nan), "mobility"),
+        (lambda: icefish.fixed_point_iteration(Disc(), alpha=1), "alpha"),
+        (lambda: icefish.fixed_point_iteration(Strip()), "aperture"),
+        (lambda: MODE.profile([0.5, 1.01]), "x must .* 1.01"),
+        (lambda: MODE.profile(-0.1), "x must"),
+        (lambda: MODE.profile(0.1, 3), "derivative"),
+        (lambda: MODE.potential(0.5, 0.1), "z must"),
+        (lambda: MODE.potential([1, 2], [0, 0, 0]), "x and z must broadcast"),
+        (lambda: Liquid(1000, 0.07, gravity=0), "gravity"),
+        (lambda: COLD_WATER.bond(-1), "radius"),
+    ],
+)
+def test_bad_input_names_the_argument(call, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        call()
+
+
+def test_units():
+    liquid = Liquid(density=1000, surface_tension=0.1, gravity=10)
+    assert liquid.bond(0.1) == pytest.approx(1000)
+    assert liquid.hertz([2 * math.pi], 0.1) == pytest.approx([10])
+    assert Liquid(1000, 0).bond(1) == math.inf
+
+
+def test_the_core_needs_no_extra_and_a_missing_one_says_how_to_install_it():
+    script = """
+import sys
+sys.modules.update(dict.fromkeys(["shapely", "skfem", "pythoncdt", "flint", "matplotlib"]))
+from icefish import *
+solve(Disc(), 1)[0].high_spot()
+for call in (lambda: Ellipse(1, 1), lambda: enclose(Disc(), 1)):
+    try:
+        call()
+    except ImportError as error:
+        print(error)
+"""
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert b'pip install ".[shapes]"' in output and b'pip install ".[bounds]"' in output
