@@ -1,0 +1,74 @@
+# Each target sets up .venv first. PYTHON must be 3.11 or newer.
+PYTHON ?= python3
+CONSTRAINTS ?= constraints.txt
+BIN := $(CURDIR)/.venv/bin
+INSTALL := "$(BIN)/python" -m pip install --quiet -c $(CONSTRAINTS) -e
+# Two chapters or tests run at once, which is quickest with one BLAS thread each.
+export OPENBLAS_NUM_THREADS ?= 1
+BUILD := "$(BIN)/jupyter-book" build --all --warningiserror --nitpick --keep-going
+export PATH := $(BIN):$(PATH)
+
+.PHONY: book test lint student pdf lab bench constraints clean
+
+book: .venv/dev
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	$(BUILD) .
+	@echo "Open _build/html/index.html in a browser."
+
+test: .venv/dev
+	"$(BIN)/pytest" --nbmake -n 2 --dist worksteal
+
+lint: .venv/dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check --quiet conftest.py icefish tests book/_ext book/_tools
+	@set -e; for chapter in $$(grep -rl --include='*.md' '{code-cell}' book); do \
+	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - $$chapter); \
+	  printf %s "$$cells" | "$(BIN)/ruff" check -q --stdin-filename $${chapter%.md}.ipynb -; \
+	done
+	"$(BIN)/mypy"
+
+# Sphinx must not find itself inside a folder that it excludes, so build from a copy elsewhere.
+student: .venv/dev
+	rm -rf _build/student
+	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && \
+	  "$(BIN)/python" book/_tools/student.py "$$copy" && $(BUILD) "$$copy" && \
+	  mkdir -p _build && mv "$$copy/_build/html" _build/student
+	@echo "The student edition is the folder _build/student. Open its index.html."
+
+pdf: .venv/dev
+	@sh book/_tools/check_latex.sh
+	rm -rf _build/print _build/icefish.pdf
+	ICEFISH_PRINT=1 $(BUILD) --builder latex --path-output _build/print .
+	cd _build/print/_build/latex && \
+	  latexmk -xelatex -interaction=nonstopmode -halt-on-error -silent icefish.tex
+	cp _build/print/_build/latex/icefish.pdf _build/
+	@echo "Open _build/icefish.pdf."
+
+lab: .venv/lab
+	@test -d _build/html/_notebooks || $(MAKE) book
+	@mkdir -p notebooks; for notebook in _build/html/_notebooks/*.ipynb; do \
+	  test -e notebooks/$${notebook##*/} || cp $$notebook notebooks/; \
+	done
+	@echo "Your edits in notebooks/ are kept. Delete a notebook to get the latest built copy."
+	"$(BIN)/jupyter" lab notebooks $(LAB_OPTIONS)
+
+# The comparison with bempp-cl is left out if that package will not install.
+bench: .venv/dev
+	-@$(MAKE) --no-print-directory .venv/bench
+	NUMBA_NUM_THREADS=1 "$(BIN)/python" book/_tools/benchmark.py book/measured
+
+constraints:
+	echo "# Exact versions for 'make'. Regenerate with 'make constraints'." > constraints.new
+	uv export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
+	cat uv.txt >> constraints.new && mv constraints.new constraints.txt && rm uv.txt uv.lock
+
+clean:
+	rm -rf _build
+
+.venv/bin/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "icefish needs Python 3.11 or newer: make PYTHON=python3.11 ...")'
+	$(PYTHON) -m venv .venv
+
+.venv/dev .venv/lab .venv/bench: .venv/%: pyproject.toml constraints.txt | .venv/bin/python
+	$(INSTALL) ".[$*]"
+	@touch $@

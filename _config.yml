@@ -1,0 +1,67 @@
+title: High Spots in the Ice
+author: the icefish developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, notebooks, README.md, ".*"]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: inline  # a cache would keep old numbers after the package changes
+  timeout: 600
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  home_page_in_navbar: true
+  extra_footer: >-
+    An independent reproduction of Willis, Tan, Hohenegger and Osting, arXiv:2111.10727.
+
+latex:
+  latex_engine: xelatex
+  latex_documents:
+    targetname: icefish.tex
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
+    - sphinx_proof
+    - sphinx-mathjax-offline
+  local_extensions:
+    icefish_explorer: book/_ext
+    icefish_notebooks: book/_ext
+    icefish_site: book/_ext
+  recursive_update: true
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_eval_name_regex: ".*"
+    nb_render_markdown_format: myst
+    nb_output_stderr: severe
+    html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: []
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    default_role: literal
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    # Docstrings name types in words, such as "array_like", that have no page to link to.
+    nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
+      fontpkg: |
+        \setmainfont{FreeSerif}[Extension=.otf, UprightFont=*, ItalicFont=*Italic,
+          BoldFont=*Bold, BoldItalicFont=*BoldItalic]
+        \setsansfont{FreeSans}[Extension=.otf, UprightFont=*, ItalicFont=*Oblique,
+          BoldFont=*Bold, BoldItalicFont=*BoldOblique]
+        \setmonofont{DejaVu Sans Mono}[Scale=0.8]
+      printindex: ""
+      makeindex: ""
+    latex_use_xindy: false
+    latex_domain_indices: false

@@ -1,0 +1,31 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The paper
+    numbered: 2
+    chapters:
+      - file: book/introduction
+      - file: book/model
+      - file: book/strip
+      - file: book/disc
+      - file: book/high-spot
+      - file: book/discussion
+  - caption: Beyond the paper
+    numbered: 2
+    chapters:
+      - file: book/bounds
+      - file: book/finite-elements
+      - file: book/contact-line
+      - file: book/shapes
+  - caption: Appendices
+    chapters:
+      - file: book/appendix-a
+      - file: book/appendix-b
+  - caption: Reference
+    chapters:
+      - file: book/explorer
+      - file: book/report
+      - file: book/speed
+      - file: book/api
+      - file: book/teaching
+      - file: book/references

@@ -1,0 +1,153 @@
+"""The book's figure style. Nothing else in the package imports this file."""
+
+import html
+import io
+import math
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib import colormaps, rcParams
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .checks import Array
+from .profiles import LineMode
+from .tables import data_url, download_link
+
+#: Okabe and Ito's palette, which survives colour blindness: blue, orange, green, red, purple.
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"]
+_STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
+    "axes.grid": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "grid.color": "#e6e6e6",
+    "legend.fontsize": "small",
+    "legend.edgecolor": "none",
+    "svg.hashsalt": "icefish",
+}
+_WIDE, _NARROW = 8.0, 3.9  # inches
+
+
+def panels(
+    count: int = 1, height: float = 3.0, columns: int = 3, **options: Any
+) -> tuple[Any, Any]:
+    """Switch Matplotlib to the book's style, and return a figure and its axes.
+
+    `height` is that of one row, in inches. `options` go to ``add_subplot``.
+    """
+    rcParams.update(_STYLE)
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = plt.figure(figsize=(_WIDE if count > 1 else 6.4, rows * height), layout="constrained")
+    grid = figure.add_gridspec(rows, columns)
+    axes = [figure.add_subplot(grid[i], **options) for i in range(count)]
+    return figure, axes if count > 1 else axes[0]
+
+
+class Picture:
+    """Something for a notebook to display, in several formats."""
+
+    def __init__(self, formats: dict[str, str]) -> None:
+        self._formats = formats
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+        return self._formats
+
+    def __repr__(self) -> str:
+        return self._formats["text/plain"]
+
+
+def _saved(figure: Figure, kind: str) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    return stream.getvalue()
+
+
+def _base64(content: bytes) -> str:
+    return data_url(content, "").partition(",")[2]
+
+
+def _restack(figure: Figure) -> None:
+    """Lay the panels out again for a phone: in one column, or two for a gallery."""
+    axes = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
+    spec: Any = axes[0].get_subplotspec()
+    height = figure.get_figheight() / spec.get_gridspec().nrows
+    columns = 2 if len(axes) > 4 else 1
+    grid = figure.add_gridspec(math.ceil(len(axes) / columns), columns)
+    for i, ax in enumerate(axes):
+        ax.set_subplotspec(grid[i])
+    figure.set_size_inches(_NARROW, grid.nrows * min(height, 3.0))
+
+
+def show(figure: Figure, name: str, alt: str) -> Picture:
+    """Close `figure` and return it for display, with alt text and a link to ``name.svg``.
+
+    Narrow screens get the panels stacked. If the environment variable ``ICEFISH_PRINT`` is set,
+    as it is for the book's PDF, the result is a PDF image instead.
+    """
+    plt.close(figure)
+    if os.environ.get("ICEFISH_PRINT"):
+        return Picture({"application/pdf": _base64(_saved(figure, "pdf")), "text/plain": alt})
+    mime, wide = "image/svg+xml", _saved(figure, "svg")
+    _restack(figure)
+    markup = (
+        f'<picture><source media="(max-width: 600px)" '
+        f'srcset="{data_url(_saved(figure, "svg"), mime)}">'
+        f'<img class="icefish-figure" style="max-width:100%" alt="{html.escape(alt)}" '
+        f'src="{data_url(wide, mime)}"></picture><br>{download_link(wide, mime, f"{name}.svg")}'
+    )
+    return Picture({"text/html": markup, mime: wide.decode(), "text/plain": alt})
+
+
+def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
+    """The paper's Figures 3 and 5. ``errors[bond]`` is indexed by n, quantity (λ, ξ) and mode."""
+    figure, axes = panels(2, height=3.3)
+    for colour, (bond, error) in zip(COLOURS, errors.items()):
+        for ax, values in zip(axes, np.moveaxis(np.maximum(error, 1e-16), 1, 0)):
+            ax.loglog(ns, values[:, 0], "-", color=colour, label=f"Bo = {bond}")
+            ax.loglog(ns, values[:, 1], "--", color=colour)
+    axes[0].set(title="(a) eigenvalues", xlabel="$n$", ylabel=r"relative error in $\lambda_j$")
+    axes[1].set(title="(b) profiles", xlabel="$n$", ylabel=r"relative $L^2$ error in $\xi_j$")
+    axes[0].legend()
+    return figure
+
+
+def animate_disc(mode: LineMode, alt: str, frames: int = 20) -> Picture:
+    """One period of a disc's mode as a looping GIF, with a still for print."""
+    r, theta = np.sin(np.linspace(0, np.pi / 2, 16)), np.linspace(0, 2 * np.pi, 41)[:, None]
+    spot = mode.high_spot()
+    shape = mode.profile(r) * np.cos(mode.family.order * theta) / mode.profile(spot)
+    figure, ax = panels(projection="3d", computed_zorder=False)
+    figure.set_size_inches(5, 2.8)
+    figure.set_layout_engine("none")
+    plt.close(figure)
+    images = []
+    for phase in np.exp(2j * np.pi * np.arange(frames) / frames):
+        ax.clear()
+        x, y, z = r * np.cos(theta), r * np.sin(theta), (shape * phase).real
+        ax.plot(x[:, -1], y[:, -1], 0, color="0.35", linewidth=1, linestyle="--", zorder=3)
+        ax.plot_surface(
+            x, y, z, cmap=colormaps["Blues_r"], vmin=-2.2, vmax=1.8, edgecolor="w", linewidth=0.2
+        )
+        ax.plot([spot], [0], [phase.real], "o", color=COLOURS[3], zorder=4)
+        ax.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
+        ax.set_box_aspect((1, 1, 0.35), zoom=1.9)
+        ax.view_init(24, -100)
+        ax.set_axis_off()
+        for artist in [*ax.collections, *ax.lines]:
+            artist.set_clip_on(False)
+        images.append(_saved(figure, "png"))
+    first, *rest = (Image.open(io.BytesIO(image)).convert("RGB") for image in images)
+    stream = io.BytesIO()
+    first.save(stream, "GIF", save_all=True, append_images=rest, duration=110, loop=0)
+    markup = (
+        '<details open><summary>Animation (click to hide)</summary><img class="icefish-figure" '
+        f'alt="{html.escape(alt)}" src="{data_url(stream.getvalue(), "image/gif")}"></details>'
+    )
+    return Picture({"text/html": markup, "image/png": _base64(images[0]), "text/plain": alt})
