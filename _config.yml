@@ -13,6 +13,7 @@ parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
 html:
+  favicon: book/_static/favicon.svg
   home_page_in_navbar: true
   extra_footer: >-
     An independent reproduction of Willis, Tan, Hohenegger and Osting, arXiv:2111.10727.
@@ -32,6 +33,7 @@ sphinx:
   local_extensions:
     icefish_explorer: book/_ext
     icefish_notebooks: book/_ext
+    icefish_parallel: book/_ext
     icefish_site: book/_ext
   recursive_update: true
   config:
@@ -41,6 +43,9 @@ sphinx:
     nb_render_markdown_format: myst
     nb_output_stderr: severe
     html_static_path: [book/_static]
+    html_css_files: [icefish.css]
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []
     bibtex_reference_style: author_year

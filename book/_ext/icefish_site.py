@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
-from sphinx.util.parallel import parallel_available
 
 _EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
 
@@ -25,14 +24,6 @@ def link_repository(app: Sphinx, config: Any) -> None:
             use_repository_button=True,
             use_issues_button=True,
         )
-
-
-def run_in_parallel(app: Sphinx) -> None:
-    """Execute two chapters at once. jupyter-book has no option for Sphinx's -j."""
-    app.parallel = 2 if parallel_available else 0
-    # These two keep no state for single pages, but do not say so.
-    for name in ("sphinx_multitoc_numbering", "sphinx-mathjax-offline"):
-        app.extensions[name].parallel_read_safe = True
 
 
 def finish_page(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
@@ -61,7 +52,6 @@ def finish_page(app: Sphinx, page: str, template: str, context: Any, doctree: An
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the handlers."""
-    app.connect("builder-inited", run_in_parallel)
     app.connect("config-inited", link_repository)
     app.connect("html-page-context", finish_page, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
