@@ -16,6 +16,8 @@ from .apertures import Aperture, Strip, check_aperture
 from .checks import Array
 from .extras import require
 
+__all__ = ["FiniteElements"]
+
 MAX_CELLS = 96
 
 

@@ -45,8 +45,8 @@ class Modes(Tabular, Sequence[Any]):
         ω. For Hocking's law these are complex, and their real parts ascend.
     error : ndarray
         The estimated relative error of each λ.
-    aperture, bond, edge
-        The problem that was solved.
+    aperture : Strip, Disc, Ellipse, Polygon or Openings
+        The hole. Its ``bond`` and ``edge`` are attributes too.
     n : int
         The resolution: the paper's n, or for a plane shape the number of unknowns.
     """

@@ -17,6 +17,8 @@ from .checks import Array
 from .profiles import LineMode
 from .tables import data_url, download_link
 
+__all__ = ["COLOURS", "panels", "show"]
+
 #: Okabe and Ito's palette, which survives colour blindness: blue, orange, green, red, purple.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"]
 _STYLE: dict[Any, Any] = {

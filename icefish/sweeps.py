@@ -32,8 +32,12 @@ class Sweep(Tabular):
     ----------
     bonds : ndarray
         The Bond numbers.
-    eigenvalues, frequencies, error : ndarray
-        λ, ω and the estimated relative error of λ, each of shape ``(len(bonds), count)``.
+    eigenvalues : ndarray
+        λ, of shape ``(len(bonds), count)``.
+    frequencies : ndarray
+        ω, of the same shape.
+    error : ndarray
+        The estimated relative error of each λ.
     """
 
     def __init__(

@@ -7,6 +7,8 @@ import io
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+__all__ = ["Table"]
+
 
 def data_url(content: bytes, mime: str) -> str:
     """Embed a file in a URL, so that a notebook's output needs no file beside it."""
