@@ -7,7 +7,6 @@ tridiagonal, and Γ enters one entry. That is why no digits are lost when Γ is 
 """
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -86,8 +85,10 @@ def _polish(diagonal: Array, off: Array, gamma: float, omega: complex) -> tuple[
         kinetic, drag = diagonal @ y**2 + 2 * off @ (y[:-1] * y[1:]), gamma * y[0] * y[0]
         half = 0.5j * drag / kinetic
         root = np.sqrt(half**2 + y @ y / kinetic)
-        omega = min(half + root, half - root, key=partial(lambda old, w: abs(w - old), omega))
-    return omega, y
+        omega = min(half + root, half - root, key=lambda w: abs(w - omega))
+    # The energy balance gives the decay rate without cancellation, however small it is.
+    kinetic = diagonal @ np.abs(y) ** 2 + 2 * off @ (y[:-1].conj() * y[1:]).real
+    return complex(omega.real, gamma * abs(y[0]) * abs(y[0]) / (2 * kinetic)), y
 
 
 def _roots(

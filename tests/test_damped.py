@@ -67,6 +67,11 @@ def test_no_oscillating_root_is_missed_or_invented(case):
     assert_allclose(solve_damped(hole, bond, mobility, 6).frequencies, expected, rtol=1e-6)
 
 
+def test_an_absurdly_small_decay_rate_keeps_its_sign_and_digits():
+    small, absurd = (solve_damped(Disc(1), 1e12, g, 1)[0].frequency.imag for g in (1e-19, 1e-99))
+    assert absurd == pytest.approx(1e-80 * small, rel=1e-9, abs=0)
+
+
 def test_no_damping_without_surface_tension():
     modes = solve_damped(Disc(1), math.inf, 1)
     assert_allclose(modes.frequencies, solve(Disc(1), math.inf).frequencies + 0j)
