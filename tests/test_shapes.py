@@ -69,6 +69,11 @@ def test_circle_high_spot(bond):
     assert_allclose(along, disc.profile(r) / disc.profile(disc.high_spot()), atol=1e-2)
 
 
+def test_a_tighter_tolerance_is_met():
+    modes = solve(CIRCLE, 1, 1, tolerance=1e-5)
+    assert abs(modes[0].eigenvalue / solve(Disc(1), 1)[0].eigenvalue - 1) < modes[0].error <= 1e-5
+
+
 def test_circle_critical_bond_and_limit():
     assert critical_bond(CIRCLE) == pytest.approx(critical_bond(Disc(1)), rel=0.02)
     limit = capillary_limit(CIRCLE)

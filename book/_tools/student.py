@@ -35,7 +35,10 @@ def copy_sources(target: Path) -> None:
     config = re.sub(r"^title: (.*)", r"title: \1 (student edition)", config, flags=re.MULTILINE)
     (target / "_config.yml").write_text(config, encoding="utf-8")
     for chapter in (target / "book").rglob("*.md"):
-        text = without_solutions(chapter.read_text(encoding="utf-8"), chapter.name)
+        try:
+            text = without_solutions(chapter.read_text(encoding="utf-8-sig"), chapter.name)
+        except UnicodeDecodeError:
+            raise ValueError(f"{chapter.name} is not UTF-8; save it in that encoding") from None
         chapter.write_text(text, encoding="utf-8")
 
 

@@ -1,0 +1,64 @@
+import html
+import json
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+BOOK = Path(__file__).parents[2] / "book"
+without_solutions = runpy.run_path(str(BOOK / "_tools/student.py"))["without_solutions"]
+
+
+def readable(folder):
+    """The text of every page, source and notebook, with no markup and no spaces."""
+    paths = [p for p in folder.rglob("*") if p.suffix in {".html", ".md", ".ipynb", ".csv"}]
+    texts = []
+    for path in paths:
+        text = path.read_text(encoding="utf-8")
+        if path.suffix == ".ipynb":
+            text = "".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+        elif path.suffix == ".html":
+            text = html.unescape(re.sub(r"<[^>]*>", "", text))
+        texts.append(text)
+    return re.sub(r"\s", "", "".join(texts))
+
+
+def search_terms(folder):
+    index = (folder / "searchindex.js").read_text(encoding="utf-8")
+    return set(json.loads(index[index.index("(") + 1 : -1])["terms"])
+
+
+def test_no_solution_is_in_the_student_edition(site, student_site):
+    chapters = "\n".join(p.read_text(encoding="utf-8") for p in site.glob("_sources/book/*.md"))
+    pieces = re.split(r"\{solution-(?:start|end)\}", chapters)
+    public, private = "".join(pieces[::2]), "\n".join(pieces[1::2])
+    lines = {re.sub(r"\s", "", line) for line in private.splitlines() if len(line) > 40}
+    secrets = {line for line in lines if line not in re.sub(r"\s", "", public)}
+    full, student = readable(site), readable(student_site)
+    assert len(secrets) > 100 and all(line in full for line in secrets)
+    assert not [line for line in secrets if line in student]
+    assert "SolutiontoExercise" in full and "SolutiontoExercise" not in student
+    assert "Drawyourownhole" in student
+
+    words = set(re.findall("[a-z]{6,}", private)) & search_terms(site)
+    words = {word for word in words if word not in student.lower()}
+    assert len(words) > 5 and not words & search_terms(student_site)
+
+
+def test_both_ways_of_writing_a_solution_are_removed():
+    gated = (
+        "```{solution-start} a\n```\nsecret\n```{code-cell}\nsecret\n```\n```{solution-end}\n```\n"
+    )
+    plain = "::::{solution} b\n:::{note}\nsecret\n:::\nsecret\n::::\n"
+    assert without_solutions(f"one\n{gated}two\n{plain}three", "x").split() == [
+        "one",
+        "two",
+        "three",
+    ]
+
+
+@pytest.mark.parametrize("markers", [["start"], ["start", "start", "end"], ["end"]])
+def test_unpaired_markers_are_refused(markers):
+    with pytest.raises(ValueError, match="x.md"):
+        without_solutions("".join(f":::{{solution-{m}}}\n:::\n" for m in markers), "x.md")
