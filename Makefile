@@ -26,6 +26,7 @@ lint: .venv/dev
 	  printf %s "$$cells" | "$(BIN)/ruff" check -q --stdin-filename $${chapter%.md}.ipynb -; \
 	done
 	"$(BIN)/mypy"
+	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 # Sphinx must not find itself inside a folder that it excludes, so build from a copy elsewhere.
 student: .venv/dev

@@ -97,7 +97,10 @@ def check_accuracy(aperture: Any, n: Any, tolerance: Any) -> None:
 def check_aperture(aperture: Any) -> Aperture:
     """Return `aperture` if it is the strip or the disc."""
     if not isinstance(aperture, Aperture):
-        raise TypeError(f"aperture must be Strip() or Disc(m), with the brackets; got {aperture!r}")
+        raise TypeError(
+            f"aperture must be Strip() or Disc(m), with the brackets (solve and critical_bond "
+            f"also take an Ellipse, a Polygon or Openings); got {aperture!r:.80}"
+        )
     return aperture
 
 

@@ -45,7 +45,7 @@ def kernel(family: Family, r: Array, s: Array, gap: Array) -> Array:
         if family.order:
             return np.log(image / gap) / np.pi
         return -(np.log(gap) + np.log(image)) / np.pi
-    r = np.maximum(r, 1e-30)  # the formula is 0/0 on the axis, and continuous there
+    r = np.clip(r, 1e-30, 1e60)  # the formula is 0/0 on the axis, and continuous there
     excess = np.minimum(gap, 1e60) ** 2 / (2 * r * s)
     return np.sqrt(s / r) * toroidal(family.order, excess) / np.pi
 

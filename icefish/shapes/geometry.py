@@ -51,6 +51,8 @@ class Region(Shape):
         # The solver works with this origin and unit of length, in which the area is π.
         self.origin = np.reshape(self.geometry.bounds, (2, 2)).mean(axis=0)
         self.unit = math.sqrt(self.geometry.area / math.pi)
+        if not 1e-50 < self.unit < 1e50:
+            raise ValueError("the hole's size must be from 1e-50 to 1e50; use other units")
 
     def _solve(self, bond: float, count: int, edge: str, tolerance: Any, progress: bool) -> Any:
         from .solver import solve_region
