@@ -15,9 +15,17 @@ from .checks import Array
 def single_layer(family: Family, rows: int, columns: int) -> Array:
     """L̃_ij = ⟨Ŝh_j, h_i⟩ = μ_i μ_j / (4π (σ² − ¼)(¼ − δ²)), with σ, δ = a_i ± a_j."""
     a = basis.shifted_indices(family, max(rows, columns))
-    a_i, a_j = a[:rows, None], a[:columns]
-    denominator = ((a_i + a_j) ** 2 - 0.25) * (0.25 - (a_i - a_j) ** 2)
-    return np.sqrt(a_i) * (np.sqrt(a_j) / np.pi) / denominator
+    k, root = np.arange(rows + columns, dtype=float), np.sqrt(a / np.pi)
+    sums = 1 / ((2 * a[0] + k) ** 2 - 0.25)
+    differences = 1 / (0.25 - (k - (rows - 1)) ** 2)
+
+    def hankel(values: Array) -> Array:  # a view, in which entry (i, j) is values[i + j]
+        return np.ndarray((rows, columns), float, values, strides=2 * values.strides)
+
+    matrix = hankel(sums) * hankel(differences)[::-1]
+    matrix *= root[:rows, None]
+    matrix *= root[:columns]
+    return matrix
 
 
 def single_layer_product(family: Family, size: int) -> Callable[[Array], Array]:
@@ -63,12 +71,20 @@ class Pencil:
     """
 
     def __init__(self, family: Family, size: int, bond: float, edge: str) -> None:
-        self.family, self.size, self.bond, self.edge = family, size, bond, edge
-        self.beta = np.zeros(size) if bond == math.inf else basis.stencil(family, size, edge)
+        self.family, self.size, self.bond = family, size, bond
         mu = basis.edge_values(family, size + 1)
+        self.beta = np.zeros(size) if bond == math.inf else basis.stencil(family, mu, edge)
         self.stiffness = -self.beta * mu[:-1] * mu[1:] * (mu[:-1] ** 2 + 2)
         band = np.array([1 + self.beta**2 + self.stiffness / bond, self.beta])
         self._cholesky, _ = dpbtrf(band, lower=1)  # M + K/Bo = CCᵀ
+
+    def leading(self, size: int) -> "Pencil":
+        """The same problem with only the first `size` basis functions, at no cost."""
+        part = object.__new__(Pencil)
+        part.family, part.size, part.bond = self.family, size, self.bond
+        part.beta, part.stiffness = self.beta[:size], self.stiffness[:size]
+        part._cholesky = self._cholesky[:, :size]
+        return part
 
     def expand(self, c: Array) -> Array:
         """Qc: the series that has coefficients `c` in the q_j."""

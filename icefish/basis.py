@@ -21,7 +21,7 @@ def indices(family: Family, size: int) -> Array:
 
 def shifted_indices(family: Family, size: int) -> Array:
     """a_j = j + (ν − 1)/2."""
-    return indices(family, size) + (family.nu - 1) / 2
+    return np.arange(size) + (family.first + (family.nu - 1) / 2)
 
 
 def edge_values(family: Family, size: int) -> Array:
@@ -35,11 +35,12 @@ def edge_slopes(family: Family, size: int) -> Array:
     return family.order + 2 * (j - 1) * (j + family.nu)
 
 
-def stencil(family: Family, size: int, edge: str) -> Array:
-    """β_j such that q_j = h_j + β_j h_{j+1} has q'(1) = 0 (free) or q(1) = 0 (pinned)."""
-    trace = edge_values(family, size + 1)
-    if edge == "free":
-        trace = trace * edge_slopes(family, size + 1)
+def stencil(family: Family, mu: Array, edge: str) -> Array:
+    """β_j such that q_j = h_j + β_j h_{j+1} has q'(1) = 0 (free) or q(1) = 0 (pinned).
+
+    There is one fewer than there are `edge_values` in `mu`.
+    """
+    trace = mu * edge_slopes(family, len(mu)) if edge == "free" else mu
     return -trace[:-1] / trace[1:]
 
 

@@ -74,7 +74,7 @@ def at_size(family: Family, size: int, bond: float, edge: str, count: int) -> Sp
     """
     wide = Pencil(family, 2 * size + 16, bond, edge)
     c = np.zeros((count, wide.size))
-    c[:, :size] = eigenvectors(Pencil(family, size, bond, edge), count)
+    c[:, :size] = eigenvectors(wide.leading(size), count)
     series = wide.expand(c)
     if size <= 64:
         potential = series[:, : size + 1] @ single_layer(family, size + 1, wide.size + 1)
@@ -104,7 +104,8 @@ def converged(family: Family, bond: float, edge: str, count: int) -> Spectrum:
     """Refine until the estimate meets `TARGET`, or the size reaches its limit."""
     solve = partial(at_size, family, bond=bond, edge=edge, count=count)
     layer = min(bond, 1e6) ** 0.125
-    spectrum = solve(math.ceil((16 + 3 * math.sqrt(family.order)) * max(layer, 1)) + 12 + 3 * count)
+    guess = (16 + 3 * math.sqrt(max(family.nu, 0))) * max(layer, 1) + 3 + 4 * count
+    spectrum = solve(math.ceil(guess))
     while spectrum.error.max() > TARGET and spectrum.size < MAX_AUTOMATIC_SIZE:
         growth = np.clip(1.15 * (spectrum.error.max() / TARGET) ** (1 / 6), 1.3, 4)
         spectrum = solve(min(math.ceil(growth * spectrum.size), MAX_AUTOMATIC_SIZE))

@@ -72,7 +72,9 @@ def ratios(hole: Any) -> list[float]:
         difference = np.abs(slow() / quick() - 1).max()
         if difference > 1e-12:
             raise ArithmeticError(f"the two routes differ by {difference:.0e} for {hole}")
-        return seconds(slow, repeat) / seconds(quick, 5 * repeat)
+        # Take turns, so that a slow spell of the machine falls on both.
+        best = np.min([(seconds(slow, 1), seconds(quick, 5)) for _ in range(repeat)], axis=0)
+        return best[0] / best[1]
 
     small, large = partial(fast, 20_000), partial(fast, 200_000)
     disc = isinstance(hole, Disc)
