@@ -139,7 +139,7 @@ def animate_disc(mode: LineMode, alt: str, frames: int = 20) -> Picture:
         )
         ax.plot([spot], [0], [phase.real], "o", color=COLOURS[3], zorder=4)
         ax.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
-        ax.set_box_aspect((1, 1, 0.35), zoom=1.9)
+        ax.set_box_aspect((1, 1, 0.35), zoom=2.3)
         ax.view_init(24, -100)
         ax.set_axis_off()
         for artist in [*ax.collections, *ax.lines]:
