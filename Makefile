@@ -28,7 +28,7 @@ lint: .venv/dev
 	"$(BIN)/mypy"
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# Sphinx must not find itself inside a folder that it excludes, so build from a copy elsewhere.
+# Built from a copy of the sources, so that no solution is there to leak.
 student: .venv/dev
 	rm -rf _build/student
 	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && \
@@ -36,12 +36,14 @@ student: .venv/dev
 	  mkdir -p _build && mv "$$copy/_build/html" _build/student
 	@echo "The student edition is the folder _build/student. Open its index.html."
 
+# The LaTeX class loads bbm, a huge download that the book never uses, so mark it as loaded.
 pdf: .venv/dev
 	@sh book/_tools/check_latex.sh
 	rm -rf _build/print _build/icefish.pdf
 	ICEFISH_PRINT=1 $(BUILD) --builder latex --path-output _build/print .
 	cd _build/print/_build/latex && \
-	  latexmk -xelatex -interaction=nonstopmode -halt-on-error -silent icefish.tex
+	  latexmk -xelatex -interaction=nonstopmode -halt-on-error -silent \
+	    -usepretex='\expandafter\def\csname ver@bbm.sty\endcsname{}' icefish.tex
 	cp _build/print/_build/latex/icefish.pdf _build/
 	@echo "Open _build/icefish.pdf."
 

@@ -59,8 +59,6 @@ sphinx:
     nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
     latex_elements:
       papersize: a4paper
-      # The class loads bbm, which the book never uses and which comes in a 500 MB package.
-      passoptionstopackages: \expandafter\def\csname ver@bbm.sty\endcsname{}
       # Proofs have no title, so they need no title bar.
       preamble: |
         \let\icefishtitle\sphinxstylenotetitle
