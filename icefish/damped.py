@@ -21,7 +21,6 @@ from .profiles import LineMode
 from .solver import resolution, shares, solve
 
 MAX_COUNT = 100
-_MAX_SIZE = 40_000
 
 
 class _Reduced(NamedTuple):
@@ -111,7 +110,7 @@ def _converged(
     steps = 2 * count + 20 + 2 * math.isqrt(family.order)
     omega, series = _roots(family, size, steps, bond, mobility, count)
     for _ in range(4):
-        size, steps, previous = min(2 * size, 2 * _MAX_SIZE), steps * 4 // 3, omega
+        size, steps, previous = min(2 * size, 2 * eigensolver.MAX_AUTOMATIC_SIZE), steps * 4 // 3, omega
         omega, series = _roots(family, size, steps, bond, mobility, count)
         error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
         if error.max() <= 1e-12:
@@ -159,7 +158,7 @@ def solve_damped(aperture: Aperture, bond: float, mobility: float, count: int = 
         raise ValueError(f"mobility must be from 0 (pinned) to math.inf (free); got {mobility}")
 
     def mode(value: complex, error: float, family: Family, rank: int, series: Array) -> LineMode:
-        return LineMode(complex(value), float(error), bond, "hocking", family, rank, lambda: series)
+        return LineMode(complex(value), float(error), bond, "hocking", family, rank, series.copy)
 
     if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
         limit = solve(aperture, bond, count, edge="pinned" if mobility < 1 else "free")

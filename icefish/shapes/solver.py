@@ -145,7 +145,7 @@ def check_tolerance(tolerance: Any, default: float, least: float) -> float:
 def refine(
     region: Region, bond: float, count: int, edge: str, h: float, report: Progress
 ) -> Iterator[Modes]:
-    """The modes on ever finer meshes. The error is the change in λ, so the first is infinite."""
+    """The modes on ever finer meshes. Errors rest on the change in λ, so the first is infinite."""
     count = checks.integer("count", count, 1, MAX_COUNT)
     local = bond * region.unit**2
     if len(region.parts) > 1 and edge == "free" and local < 1e-7:
