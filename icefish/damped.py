@@ -109,11 +109,12 @@ def _converged(
     size = max(eigensolver.converged(family, bond, "pinned", count).size, 256)
     steps = 2 * count + 20 + 2 * math.isqrt(family.order)
     omega, series = _roots(family, size, steps, bond, mobility, count)
+    limit = 2 * eigensolver.MAX_AUTOMATIC_SIZE
     for _ in range(4):
-        size, steps, previous = min(2 * size, 2 * eigensolver.MAX_AUTOMATIC_SIZE), steps * 4 // 3, omega
+        size, steps, previous = min(2 * size, limit), steps * 4 // 3, omega
         omega, series = _roots(family, size, steps, bond, mobility, count)
         error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
-        if error.max() <= 1e-12:
+        if error.max() <= 1e-12 or size == limit:  # the same size twice would look converged
             break
     return omega, error, series
 

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import eigvals
 
-from icefish import Disc, Strip, basis, solve, solve_damped
+from icefish import ConvergenceWarning, Disc, Strip, basis, eigensolver, solve, solve_damped
 from icefish.assembly import single_layer
 
 
@@ -76,3 +76,9 @@ def test_no_damping_without_surface_tension():
     modes = solve_damped(Disc(1), math.inf, 1)
     assert_allclose(modes.frequencies, solve(Disc(1), math.inf).frequencies + 0j)
     assert "+0.0" in str(modes) and isinstance(modes[0].profile(0.5), complex)
+
+
+def test_reaching_the_size_limit_warns(monkeypatch):
+    monkeypatch.setattr(eigensolver, "MAX_AUTOMATIC_SIZE", 200)
+    with pytest.warns(ConvergenceWarning, match="solve_damped reached"):
+        solve_damped(Disc(1), 1e12, 1e-9, count=1)
