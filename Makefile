@@ -8,7 +8,7 @@ export OPENBLAS_NUM_THREADS ?= 1
 BUILD := "$(BIN)/jupyter-book" build --all --warningiserror --nitpick --keep-going
 export PATH := $(BIN):$(PATH)
 
-.PHONY: book test lint student pdf lab bench constraints clean
+.PHONY: book test test-released lint student pdf lab bench constraints clean
 
 book: .venv/dev
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
@@ -17,6 +17,10 @@ book: .venv/dev
 
 test: .venv/dev
 	"$(BIN)/pytest" --nbmake -n 2 --dist worksteal
+
+# The chapters of each release, as readers downloaded them, against today's package.
+test-released: .venv/dev
+	"$(BIN)/pytest" -n 2 --dist worksteal tests/released
 
 lint: .venv/dev
 	"$(BIN)/ruff" check .

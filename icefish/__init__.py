@@ -2,30 +2,40 @@
 
 An independent reproduction of "High Spots for the Ice-Fishing Problem with Surface Tension",
 by N. Willis, C. H. Tan, C. Hohenegger and B. Osting (arXiv:2111.10727).
+
+The loose files are the paper's method. Read them in this order: apertures, basis, assembly,
+eigensolver, high_spot, modes, profiles, solver. Each folder is an extension, which imports them
+and is never imported by them. This file alone knows both, and hands each hole to its solver.
 """
 
-from .apertures import Disc, Strip
+from typing import overload
+
+from . import checks, high_spot, shapes, solver
+from .apertures import Aperture, Disc, Strip
 from .assembly import assemble
-from .checks import ConvergenceWarning
+from .checks import ConvergenceWarning, Edge, Number
 from .damped import solve_damped
 from .enclosures import enclose
 from .fixed_point import fixed_point_iteration
-from .high_spot import critical_bond
 from .modes import Mode, Modes
-from .shapes import Ellipse, Openings, Polygon
-from .solver import solve
+from .profiles import LineMode
+from .shapes import Ellipse, Openings, PlaneMode, Polygon
+from .shapes.geometry import Region
 from .sweeps import Sweep, sweep
 from .units import COLD_WATER, Liquid
 
+__version__ = "0.2.0"
 __all__ = [
     "COLD_WATER",
     "ConvergenceWarning",
     "Disc",
     "Ellipse",
+    "LineMode",
     "Liquid",
     "Mode",
     "Modes",
     "Openings",
+    "PlaneMode",
     "Polygon",
     "Strip",
     "Sweep",
@@ -37,3 +47,134 @@ __all__ = [
     "solve_damped",
     "sweep",
 ]
+
+
+def _check_accuracy(aperture: Aperture | Region, n: int | None, tolerance: float | None) -> None:
+    """Refuse the way of setting accuracy that does not apply to `aperture`."""
+    if isinstance(aperture, Region) and n is not None:
+        raise ValueError("n is for Strip and Disc; set a plane shape's accuracy with tolerance")
+    if not isinstance(aperture, Region) and tolerance is not None:
+        raise ValueError("tolerance is for plane shapes; Strip and Disc get 12 digits, or take n")
+
+
+@overload
+def solve(
+    aperture: Aperture,
+    bond: Number,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    tolerance: None = None,
+    progress: bool = True,
+) -> Modes[LineMode]: ...
+@overload
+def solve(
+    aperture: Region,
+    bond: Number,
+    count: int = 3,
+    *,
+    n: None = None,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+) -> Modes[PlaneMode]: ...
+def solve(
+    aperture: Aperture | Region,
+    bond: Number,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+) -> Modes[LineMode] | Modes[PlaneMode]:
+    """Find the lowest sloshing modes of a hole in the ice.
+
+    Parameters
+    ----------
+    aperture : Strip, Disc, Ellipse, Polygon or Openings
+        The hole.
+    bond : float
+        The Bond number, relative to length 1. ``math.inf`` means no surface tension.
+    count : int
+        How many modes: at most 500, or 30 for a plane shape.
+    n : int, optional
+        For the strip and the disc, the paper's resolution, at most 1,000,000. By default the
+        solver refines until every λ has 12 digits.
+    edge : {"free", "pinned"}
+        Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
+    tolerance : float, optional
+        For a plane shape, the relative error to reach in each λ: 1e-4 by default, and from
+        1e-6 to 0.1. The mesh is refined until it is met, up to 12,000 unknowns. That is
+        enough for 1e-5 on simple shapes.
+    progress : bool
+        Whether a plane shape's solve reports on standard error once it has taken 3 seconds.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If refinement stops short of its goal. With `n` fixed, read ``error`` instead.
+
+    Examples
+    --------
+    >>> modes = solve(Disc(m=1), bond=10)
+    >>> modes.eigenvalues.round(4)
+    array([ 3.7758, 22.5719, 74.7182])
+    >>> round(modes[0].high_spot(), 4)
+    0.9138
+    """
+    _check_accuracy(aperture, n, tolerance)
+    if isinstance(aperture, Region):
+        return shapes.solver.solve(aperture, bond, count, edge, tolerance, progress)
+    return solver.solve(aperture, bond, count, n=n, edge=edge)
+
+
+def critical_bond(
+    aperture: Aperture | Region,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+) -> float | None:
+    """Find the Bond number Bo* below which the lowest mode's high spot is on the edge.
+
+    For the strip and the disc this is the zero of ξ''(1), found by Brent's method. For a plane
+    shape whose lowest eigenvalue is double, it is where the first member of the eigenspace
+    leaves the edge.
+
+    Parameters
+    ----------
+    aperture : Strip, Disc, Ellipse, Polygon or Openings
+        The hole.
+    n : int, optional
+        For the strip and the disc, the paper's resolution. The default gives 12 digits.
+    edge : {"free"}
+        A pinned edge is refused, because its high spot is always inside.
+    tolerance : float, optional
+        For a plane shape, how closely two successive meshes must agree: 0.02 by default.
+    progress : bool
+        As for `solve`.
+
+    Returns
+    -------
+    float or None
+        None if the high spot is inside even at small Bo, as on the disc for m = 0 and m ≥ 6.
+
+    Examples
+    --------
+    >>> round(critical_bond(Disc(m=1)), 7)
+    4.6346167
+    >>> print(critical_bond(Disc(m=6)))
+    None
+    """
+    if checks.edge_law(edge) == "pinned":
+        raise ValueError(
+            "edge='pinned' has no critical Bond number: ξ = 0 on a pinned rim, so the high spot "
+            "is always inside. Use edge='free', or solve(...)[0].high_spot() to locate it"
+        )
+    _check_accuracy(aperture, n, tolerance)
+    if isinstance(aperture, Region):
+        return shapes.threshold.critical_bond(aperture, tolerance, progress)
+    return high_spot.critical_bond(aperture, n=n)

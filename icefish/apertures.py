@@ -1,8 +1,7 @@
 """The paper's two holes, and the symmetry classes into which their modes fall."""
 
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from . import checks
 
@@ -36,6 +35,11 @@ class Strip:
     edge condition, and n at Bo = ∞, where there is none.
     """
 
+    @property
+    def name(self) -> str:
+        """The hole in words, for titles and tables."""
+        return "strip"
+
     def families(self) -> tuple[Family, ...]:
         """The symmetry classes, with the fundamental mode's first."""
         return Family(1, 1), Family(1, 0)
@@ -64,6 +68,11 @@ class Disc:
     def __post_init__(self) -> None:
         object.__setattr__(self, "m", checks.integer("m", self.m, 0, checks.MAX_M))
 
+    @property
+    def name(self) -> str:
+        """The hole in words, for titles and tables."""
+        return f"disc, m = {self.m}"
+
     def families(self) -> tuple[Family, ...]:
         """The one symmetry class that `m` selects."""
         return (Family(2, self.m),)
@@ -76,25 +85,7 @@ class Disc:
 Aperture = Strip | Disc
 
 
-class Shape(ABC):
-    """A hole of general shape. The core hands it over to `icefish.shapes` through these hooks."""
-
-    @abstractmethod
-    def _solve(self, bond: float, count: int, edge: str, tolerance: Any, progress: bool) -> Any: ...
-
-    @abstractmethod
-    def _critical_bond(self, tolerance: Any, progress: bool) -> float | None: ...
-
-
-def check_accuracy(aperture: Any, n: Any, tolerance: Any) -> None:
-    """Refuse the way of setting accuracy that does not apply to `aperture`."""
-    if isinstance(aperture, Shape) and n is not None:
-        raise ValueError("n is for Strip and Disc; set a plane shape's accuracy with tolerance")
-    if not isinstance(aperture, Shape) and tolerance is not None:
-        raise ValueError("tolerance is for plane shapes; Strip and Disc get 12 digits, or take n")
-
-
-def check_aperture(aperture: Any) -> Aperture:
+def check_aperture(aperture: object) -> Aperture:
     """Return `aperture` if it is the strip or the disc."""
     if not isinstance(aperture, Aperture):
         raise TypeError(
@@ -104,10 +95,27 @@ def check_aperture(aperture: Any) -> Aperture:
     return aperture
 
 
+def modes_per_family(aperture: Aperture, count: int) -> dict[Family, int]:
+    """How many of the lowest `count` modes each family holds.
+
+    The strip's modes alternate, odd first, so that each has one node more than the last. The
+    tests check this against the matrices that hold both parities.
+    """
+    counts = [(count + 1) // 2, count // 2] if isinstance(aperture, Strip) else [count]
+    return dict(zip(aperture.families(), counts))
+
+
+def resolution(aperture: Aperture, size: int, constrained: bool) -> int:
+    """The n that gives each family at least `size` basis functions."""
+    if isinstance(aperture, Strip):
+        return 2 * size + (2 if constrained else 0)
+    return size + (aperture.m == 0)
+
+
 def family_sizes(
-    aperture: Aperture, n: Any, constrained: bool, count: int, limit: int = checks.MAX_N
-) -> list[tuple[Family, int]]:
-    """Check a fixed resolution, and pair each family with its number of basis functions."""
+    aperture: Aperture, n: int, constrained: bool, count: int, limit: int = checks.MAX_N
+) -> dict[Family, int]:
+    """Check a fixed resolution, and give each family its number of basis functions."""
     n = checks.integer("n", n, 1, limit)
     sizes = aperture.sizes(n, constrained)
     if count > sum(sizes):
@@ -117,4 +125,4 @@ def family_sizes(
         )
     if n * count > checks.MAX_ENTRIES:
         raise ValueError(f"n * count must be at most {checks.MAX_ENTRIES:,}; lower n or count")
-    return list(zip(aperture.families(), sizes))
+    return dict(zip(aperture.families(), sizes))

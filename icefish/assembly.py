@@ -2,41 +2,35 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
-from scipy.linalg.lapack import dpbtrf, dtbtrs
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dtbtrs
 
 from . import basis, checks
 from .apertures import Aperture, Family, Strip, check_aperture, family_sizes
-from .checks import Array
+from .checks import Array, Edge
 
 
 def single_layer(family: Family, rows: int, columns: int) -> Array:
-    """L̃_ij = ⟨Ŝh_j, h_i⟩ = μ_i μ_j / (4π (σ² − ¼)(¼ − δ²)), with σ, δ = a_i ± a_j."""
-    a = basis.shifted_indices(family, max(rows, columns))
-    k, root = np.arange(rows + columns, dtype=float), np.sqrt(a / np.pi)
-    sums = 1 / ((2 * a[0] + k) ** 2 - 0.25)
-    differences = 1 / (0.25 - (k - (rows - 1)) ** 2)
-
-    def hankel(values: Array) -> Array:  # a view, in which entry (i, j) is values[i + j]
-        return np.ndarray((rows, columns), float, values, strides=2 * values.strides)
-
-    matrix = hankel(sums) * hankel(differences)[::-1]
-    matrix *= root[:rows, None]
-    matrix *= root[:columns]
-    return matrix
+    """L̃_ij = ⟨Ŝh_j, h_i⟩ = μ_i μ_j / (4π ((a_i + a_j)² − ¼)(¼ − (a_i − a_j)²)), with μ = 2√a."""
+    a_i = basis.shifted_indices(family, rows)[:, None]
+    a_j = basis.shifted_indices(family, columns)
+    return np.sqrt(a_i * a_j) / (np.pi * ((a_i + a_j) ** 2 - 0.25) * (0.25 - (a_i - a_j) ** 2))
 
 
 def single_layer_product(family: Family, size: int) -> Callable[[Array], Array]:
     """Return x ↦ L̃x in O(size log size), for x with one series in each row.
 
-    Partial fractions give L̃ = D (Toeplitz + Hankel) D with D diagonal. The Toeplitz part is a
-    convolution and the Hankel part a correlation, so one pair of FFTs does both.
+    It replaces ``x @ single_layer(family, size, size)``. Partial fractions give
+    L̃_ij = [1/(¼ − (i − j)²) + 1/((a_i + a_j)² − ¼)] / (4π √(a_i a_j)). The first term (Toeplitz)
+    is a convolution and the second (Hankel) a correlation, so one pair of FFTs does both.
     """
     a = basis.shifted_indices(family, size)
     scale = 1 / np.sqrt(4 * np.pi * a)
-    length = fft.next_fast_len(2 * size - 1, real=True)
+    length = fft.next_fast_len(2 * size - 1, real=True)  # padded, so that nothing wraps round
     k = np.arange(length, dtype=float)
     toeplitz = fft.rfft(1 / (0.25 - np.minimum(k, length - k) ** 2)).real.copy()
     hankel = fft.rfft(1 / ((2 * a[0] + k) ** 2 - 0.25))
@@ -50,7 +44,7 @@ def single_layer_product(family: Family, size: int) -> Callable[[Array], Array]:
 
 
 def single_layer_at_edge(family: Family, size: int) -> Array:
-    """(Ŝh_j)(1)."""
+    """(Ŝh_j)(1) = μ_j / (2π (j + ν − ½)(j − ½))."""
     j = basis.indices(family, size)
     return basis.edge_values(family, size) / (2 * np.pi * (j + family.nu - 0.5) * (j - 0.5))
 
@@ -59,6 +53,7 @@ def single_layer_mean(family: Family, size: int) -> Array:
     """The mean of Ŝh_j over the hole. It is zero by symmetry unless the order is 0."""
     if family.order:
         return np.zeros(size)
+    # The constant is a multiple of h_1, so the mean is a multiple of the entry L̃_1j.
     a, a_1 = basis.shifted_indices(family, size), family.dimension / 4
     return 2 * a_1 * np.sqrt(a) / (np.pi * ((a + a_1) ** 2 - 0.25) * (0.25 - (a - a_1) ** 2))
 
@@ -74,17 +69,14 @@ class Pencil:
         self.family, self.size, self.bond = family, size, bond
         mu = basis.edge_values(family, size + 1)
         self.beta = np.zeros(size) if bond == math.inf else basis.stencil(family, mu, edge)
+        # K_jj = −β_j μ_j μ_{j+1} (s_{j+1} − s_j), and s_{j+1} − s_j = μ_j² + 2.
         self.stiffness = -self.beta * mu[:-1] * mu[1:] * (mu[:-1] ** 2 + 2)
-        band = np.array([1 + self.beta**2 + self.stiffness / bond, self.beta])
-        self._cholesky, _ = dpbtrf(band, lower=1)  # M + K/Bo = CCᵀ
 
-    def leading(self, size: int) -> "Pencil":
-        """The same problem with only the first `size` basis functions, at no cost."""
-        part = object.__new__(Pencil)
-        part.family, part.size, part.bond = self.family, size, self.bond
-        part.beta, part.stiffness = self.beta[:size], self.stiffness[:size]
-        part._cholesky = self._cholesky[:, :size]
-        return part
+    @cached_property
+    def _cholesky(self) -> Array:
+        """The two diagonals of C, where M + K/Bo = CCᵀ."""
+        diagonal = 1 + self.beta**2 + self.stiffness / self.bond
+        return cholesky_banded([diagonal, self.beta], lower=True, check_finite=False)
 
     def expand(self, c: Array) -> Array:
         """Qc: the series that has coefficients `c` in the q_j."""
@@ -97,11 +89,11 @@ class Pencil:
         """Qᵀ times a series."""
         return series[..., :-1] + self.beta * series[..., 1:]
 
-    def forward(self, x: Array) -> Array:
+    def solve_lower(self, x: Array) -> Array:
         """C⁻¹x, where M + K/Bo = CCᵀ."""
         return dtbtrs(self._cholesky, x.T, uplo="L")[0].T
 
-    def backward(self, x: Array) -> Array:
+    def solve_upper(self, x: Array) -> Array:
         """C⁻ᵀx."""
         return dtbtrs(self._cholesky, x.T, uplo="L", trans="T")[0].T
 
@@ -116,7 +108,7 @@ class Pencil:
         return self.restrict(self.restrict(full).T)
 
 
-def assemble(aperture: Aperture, n: int, *, edge: str = "free") -> tuple[Array, Array, Array]:
+def assemble(aperture: Aperture, n: int, *, edge: Edge = "free") -> tuple[Array, Array, Array]:
     """Return the dense matrices M, K and L of (M + K/Bo) c = λ L c, in the paper's basis.
 
     Parameters
@@ -147,9 +139,9 @@ def assemble(aperture: Aperture, n: int, *, edge: str = "free") -> tuple[Array, 
     if not any(aperture.sizes(n, True)):
         raise ValueError(f"n={n} leaves no basis function for {aperture}; use n of 3 or more")
     parts = family_sizes(aperture, n, True, 1)
-    order = sum(size for _, size in parts)
+    order = sum(parts.values())
     M, K, L = (np.zeros((order, order)) for _ in range(3))
-    for start, (family, size) in enumerate(parts):
+    for start, (family, size) in enumerate(parts.items()):
         if not size:
             continue
         pencil = Pencil(family, size, 1.0, edge)

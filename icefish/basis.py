@@ -4,14 +4,13 @@ Arrays along j start at ``family.first``. A *series* is an array of coefficients
 """
 
 import numpy as np
-from scipy.linalg.lapack import dtbtrs
 
 from .apertures import Family
-from .checks import Array
+from .checks import Array, unwrap
 
-# r^ℓ can underflow where r^ℓ P_j is not small, so the recurrence starts this much higher.
+#: r^ℓ can underflow where r^ℓ P_j is not small, so the recurrence starts up to e^560 times too
+#: high. That leaves room below the largest float, e^709, for the sum and its derivatives.
 _LOG_HEADROOM = 560.0
-_ENTRIES_PER_BLOCK = 100_000
 
 
 def indices(family: Family, size: int) -> Array:
@@ -21,7 +20,7 @@ def indices(family: Family, size: int) -> Array:
 
 def shifted_indices(family: Family, size: int) -> Array:
     """a_j = j + (ν − 1)/2."""
-    return np.arange(size) + (family.first + (family.nu - 1) / 2)
+    return indices(family, size) + (family.nu - 1) / 2
 
 
 def edge_values(family: Family, size: int) -> Array:
@@ -30,7 +29,7 @@ def edge_values(family: Family, size: int) -> Array:
 
 
 def edge_slopes(family: Family, size: int) -> Array:
-    """s_j = h_j'(1) / h_j(1)."""
+    """s_j = h_j'(1) / h_j(1) = ℓ + 2(j − 1)(j + ν)."""
     j = indices(family, size)
     return family.order + 2 * (j - 1) * (j + family.nu)
 
@@ -44,6 +43,23 @@ def stencil(family: Family, mu: Array, edge: str) -> Array:
     return -trace[:-1] / trace[1:]
 
 
+def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Array:
+    """Σ_k weights[k] · start · P_k^(a,b)(t), by the three-term recurrence (DLMF 18.9.2)."""
+    # P_{k+1} = (A_k t + B_k) P_k − C_k P_{k−1}. The formulas are 0/0 at k = 0, so that comes first.
+    k = np.arange(1.0, len(weights))
+    c, d = 2 * k + a + b, 2 * (k + 1) * (k + a + b + 1)
+    A = [(a + b) / 2 + 1, *((c + 1) * (c + 2) / d).tolist()]
+    B = [(a - b) / 2, *((a**2 - b**2) * (c + 1) / (c * d)).tolist()]
+    C = [0.0, *(2 * (k + a) * (k + b) * (c + 2) / (c * d)).tolist()]
+
+    x, current = unwrap(t), unwrap(start)  # for one point, plain floats are quicker than NumPy's
+    total = previous = 0 * current
+    for weight, A_k, B_k, C_k in zip(weights.tolist(), A, B, C):
+        total = total + weight * current
+        previous, current = current, (A_k * x + B_k) * current - C_k * previous
+    return np.asarray(total)
+
+
 def evaluate(family: Family, series: Array, r: Array, derivative: int = 0) -> Array:
     """Sum a series, or its first or second derivative, at the points `r`.
 
@@ -52,48 +68,31 @@ def evaluate(family: Family, series: Array, r: Array, derivative: int = 0) -> Ar
     >>> evaluate(Family(2, 1), np.array([1.0]), np.array([0.25, 1.0]))  # h_1 = 2r
     array([0.5, 2. ])
     """
-    flat = np.ravel(r)
-    step = max(1, _ENTRIES_PER_BLOCK // len(series))
-    weights = series * edge_values(family, len(series))
-    result = np.empty(flat.shape, dtype=weights.dtype)
-    for start in range(0, len(flat), step):
-        block = slice(start, start + step)
-        result[block] = _sum_block(family, weights, flat[block], derivative)
-    return result.reshape(np.shape(r))
+    # The series is r^ℓ p(t), where t = 2r² − 1 and p = Σ weights[k] P_k^(0,ν).
+    r, order = np.asarray(r, dtype=float), family.order
+    weights = np.r_[np.zeros(family.first - 1), series * edge_values(family, len(series))]
 
-
-def _sum_block(family: Family, weights: Array, r: Array, derivative: int) -> Array:
-    nu, order = family.nu, family.order
-    size = len(weights) + family.first - 1
-    t = 2 * r**2 - 1
-
-    # P_k = (A_k t + B_k) P_{k-1} - C_k P_{k-2} is a banded triangular system for each point.
-    k = np.arange(2.0, size)
-    c = 2 * k + nu
-    A = np.r_[(nu + 2) / 2, (c - 1) * c / (2 * k * (k + nu))][: size - 1]
-    B = np.r_[-nu / 2, -(c - 1) * nu**2 / (2 * k * (k + nu) * (c - 2))][: size - 1]
-    band = np.zeros((len(r), size, 3))
-    band[:, :-1, 1] = -(np.outer(t, A) + B)
-    band[:, :-2, 2] = (k - 1) * (k + nu - 1) * c / (k * (k + nu) * (c - 2))
-
-    # Carry r^power through the recurrence; the two powers that derivatives use up come after.
-    power = max(order - 2, 0)
-    forcing = np.zeros((len(r), size))
+    # All of r^ℓ goes into the recurrence, but for the two powers that derivatives may use up.
+    inside = max(order - 2, 0)
     with np.errstate(divide="ignore"):
-        log_start = power * np.log(np.abs(r)) if power else np.zeros_like(r)
+        log_start = inside * np.log(np.abs(r)) if inside else 0 * r
     headroom = np.clip(-log_start, 0, _LOG_HEADROOM)
-    forcing[:, 0] = np.exp(log_start + headroom)
-    p = []  # r^power times the sum and its derivatives in t
-    for d in range(derivative + 1):
-        rows, _ = dtbtrs(band.reshape(-1, 3).T, forcing.reshape(-1, 1), uplo="L", diag="U")
-        rows = rows.reshape(len(r), size)
-        p.append(rows[:, family.first - 1 :] @ weights * np.exp(-headroom))
-        forcing[:, 0] = 0
-        forcing[:, 1:] = (d + 1) * A * rows[:, :-1]
+    start = np.exp(log_start + headroom)
 
-    e = order - power
+    # p[d] is r^inside times the d-th derivative of p. Each derivative is again a Jacobi series,
+    # because P_k^(a,b) has the derivative ½(k + a + b + 1) P_{k−1}^(a+1,b+1) (DLMF 18.9.15).
+    p = []
+    for d in range(derivative + 1):
+        a, b = d, family.nu + d
+        p.append(jacobi_sum(weights, a, b, 2 * r**2 - 1, start) * np.exp(-headroom))
+        weights = (weights * (np.arange(len(weights)) + a + b + 1) / 2)[1:]
+
+    # The product and chain rules, with dt/dr = 4r.
+    left = order - inside
     if derivative == 0:
-        return r**e * p[0]
-    if derivative == 1:
-        return order * r ** max(e - 1, 0) * p[0] + 4 * r ** (e + 1) * p[1]
-    return order * (order - 1) * p[0] + r**e * ((8 * order + 4) * p[1] + 16 * r**2 * p[2])
+        values = r**left * p[0]
+    elif derivative == 1:
+        values = order * r ** max(left - 1, 0) * p[0] + 4 * r ** (left + 1) * p[1]
+    else:
+        values = order * (order - 1) * p[0] + r**left * ((8 * order + 4) * p[1] + 16 * r**2 * p[2])
+    return np.asarray(values)

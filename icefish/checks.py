@@ -4,12 +4,20 @@ import math
 import numbers
 import sys
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = NDArray[np.float64]
+ComplexArray = NDArray[np.complex128]
+Indices = NDArray[np.intp]
+#: One real number. SciPy's optimisers pass it as an array with one element.
+Number = float | np.floating | np.integer | NDArray[np.floating | np.integer]
+#: Several real numbers.
+Numbers = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.floating | np.integer]
+Edge = Literal["free", "pinned"]
 
 MAX_M = 1000
 MAX_COUNT = 500
@@ -28,14 +36,14 @@ class ConvergenceWarning(UserWarning):
 def warn_unconverged(message: str) -> None:
     """Warn, pointing at the nearest line outside the package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("icefish."):
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "icefish":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ConvergenceWarning, stacklevel=level)
 
 
-def real(name: str, value: Any) -> float:
+def real(name: str, value: object) -> float:
     """Return `value` as a float, or say that it is not one real number."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
+    if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a single real number, such as 1 or 2.5; got {value!r}")
@@ -45,7 +53,7 @@ def real(name: str, value: Any) -> float:
         return -math.inf if value < 0 else math.inf
 
 
-def positive(name: str, value: Any) -> float:
+def positive(name: str, value: object) -> float:
     """Return `value` as a positive, finite float."""
     number = real(name, value)
     if not 0 < number < math.inf:
@@ -53,7 +61,18 @@ def positive(name: str, value: Any) -> float:
     return number
 
 
-def integer(name: str, value: Any, low: int, high: int) -> int:
+def positives(name: str, value: object) -> Array:
+    """Return `value` as an array of positive, finite floats."""
+    if isinstance(value, numbers.Real):
+        return np.array(positive(name, value))
+    array = reals(name, value)
+    bad = ~((array > 0) & (array < math.inf))
+    if bad.any():
+        raise ValueError(f"{name} must be positive and finite; got {array[bad][0]}")
+    return array
+
+
+def integer(name: str, value: object, low: int, high: int) -> int:
     """Return `value` as an int from `low` to `high`."""
     number = real(name, value)
     if not (low <= number <= high and number.is_integer()):
@@ -61,7 +80,7 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     return int(number)
 
 
-def bond_number(value: Any, name: str = "bond") -> float:
+def bond_number(value: object, name: str = "bond") -> float:
     """Return a valid Bond number."""
     bond = real(name, value)
     if not bond >= MIN_BOND:
@@ -72,16 +91,16 @@ def bond_number(value: Any, name: str = "bond") -> float:
     return bond
 
 
-def edge_law(edge: Any) -> str:
+def edge_law(edge: object) -> Edge:
     """Return a valid name of an edge condition."""
     if not isinstance(edge, str) or edge not in ("free", "pinned"):
         raise ValueError(
             f"edge must be 'free' or 'pinned' (for Hocking's law use solve_damped); got {edge!r}"
         )
-    return edge
+    return "free" if edge == "free" else "pinned"
 
 
-def reals(name: str, value: Any) -> Array:
+def reals(name: str, value: object) -> Array:
     """Return a copy of `value` as an array of floats."""
     try:
         array = np.asarray(value)
@@ -101,7 +120,7 @@ def broadcast(**arrays: Array) -> tuple[Array, ...]:
         raise ValueError(f"{' and '.join(arrays)} must broadcast; got shapes {shapes}") from None
 
 
-def coordinates(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> Array:
+def coordinates(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> Array:
     """Return `value` as an array of finite floats from `low` to `high`."""
     array = reals(name, value)
     bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
@@ -110,3 +129,8 @@ def coordinates(name: str, value: Any, low: float = -math.inf, high: float = mat
             f"{name} must be finite and lie in the domain [{low:g}, {high:g}]; got {array[bad][0]}"
         )
     return array
+
+
+def unwrap(values: Array) -> float | Array:
+    """A plain number if `values` has no axes, so that a number in gives a number out."""
+    return values if values.ndim else values.item()

@@ -1,15 +1,14 @@
 """The lowest eigenpairs of one family, densely or by Lanczos, with an error estimate.
 
-Both routes find the largest eigenvalues 1/λ of C⁻¹LC⁻ᵀ, where M + K/Bo = CCᵀ. Factoring L
-instead, as ``eigh(M + K / bond, L)`` does, loses every digit at high resolution.
+Both routes find the largest eigenvalues 1/λ of L c = (1/λ)(M + K/Bo) c. Factoring L instead,
+as ``eigh(M + K / bond, L)`` does, loses every digit at high resolution.
 """
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dsyevx
+from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from .apertures import Family
@@ -20,7 +19,18 @@ from .checks import Array
 TARGET = 4e-13
 #: Added to every estimate. Rounding stays below it in the comparisons with ball arithmetic.
 ROUNDING = 2e-14
+#: Automatic refinement gives up here, after about a second.
 MAX_AUTOMATIC_SIZE = 40_000
+#: Up to this many basis functions, dense matrices are quicker than FFTs and Lanczos.
+DENSE_SIZE = 100
+#: A residual measures the error only once the mode has its shape, which it has below this.
+_RESOLVED = 1e-4
+#: The error falls at least like size⁻⁶, a rate set by the profile's singularity at the rim.
+_ORDER = 6
+#: A refinement aims 15% past the size that this rate predicts, so that one is usually enough.
+_OVERSHOOT = 1.15
+#: Its growth is at least enough to be worth a solve, and at most what the rate can foretell.
+_LEAST_GROWTH, _MOST_GROWTH = 1.3, 4
 
 
 class Spectrum(NamedTuple):
@@ -34,38 +44,41 @@ class Spectrum(NamedTuple):
 
 def dense_vectors(pencil: Pencil, count: int) -> Array:
     """Eigenvectors c, one in each row, in O(size³)."""
-    matrix = pencil.forward(pencil.forward(pencil.single_layer()).T)
-    _, vectors, _, _, info = dsyevx(
-        matrix / matrix[0, 0], range="I", il=pencil.size - count + 1, iu=pencil.size, lower=1
-    )
-    if info:
-        raise np.linalg.LinAlgError("the dense eigensolver did not converge; try another n")
-    return pencil.backward(vectors.T[::-1])
+    energy = pencil.mass() + np.diag(pencil.stiffness / pencil.bond)
+    largest = [pencil.size - count, pencil.size - 1]
+    _, vectors = eigh(pencil.single_layer(), energy, subset_by_index=largest, check_finite=False)
+    return vectors.T[::-1]
 
 
 def fast_vectors(pencil: Pencil, count: int) -> Array:
-    """Eigenvectors c, one in each row, in O(size log size) time and O(size) memory."""
-    product = single_layer_product(pencil.family, pencil.size + 1)
+    """As `dense_vectors`, in O(size log size) time and O(size) memory.
+
+    With M + K/Bo = CCᵀ and y = Cᵀc, the problem is C⁻¹LC⁻ᵀ y = y/λ. The Lanczos method finds the
+    largest eigenvalues of that symmetric matrix from a few dozen products with it.
+    """
+    layer = single_layer_product(pencil.family, pencil.size + 1)
     scale = 1 + 1 / pencil.bond  # ARPACK's stopping test is absolute for tiny eigenvalues
 
-    def apply(y: Array) -> Array:
-        series = pencil.expand(pencil.backward(y[None]))
-        return scale * pencil.forward(pencil.restrict(product(series)))
+    def product(y: Array) -> Array:
+        c = pencil.solve_upper(y[None])
+        Lc = pencil.restrict(layer(pencil.expand(c)))  # L = QᵀL̃Q
+        return scale * pencil.solve_lower(Lc)
 
-    operator = LinearOperator((pencil.size, pencil.size), apply, dtype=float)
-    start = np.arange(1.0, pencil.size + 1) ** -2
-    width = min(pencil.size, max(2 * count + 1, count + 12))
-    _, vectors = eigsh(operator, count, which="LA", v0=start, ncv=width, tol=1e-15)
-    return pencil.backward(vectors.T[::-1])
+    operator = LinearOperator((pencil.size, pencil.size), product, dtype=float)
+    start = np.arange(1.0, pencil.size + 1) ** -2  # smooth, as the lowest modes are
+    kept = min(pencil.size, max(2 * count + 1, count + 12))  # enough that it seldom restarts
+    _, vectors = eigsh(operator, count, which="LA", v0=start, ncv=kept, tol=1e-15)
+    return pencil.solve_upper(vectors.T[::-1])
 
 
 def eigenvectors(pencil: Pencil, count: int) -> Array:
-    """Eigenvectors by whichever route is quicker."""
-    dense = pencil.size <= max(130, 4 * count)
-    return (dense_vectors if dense else fast_vectors)(pencil, count)
+    """Eigenvectors by whichever route is quicker. Lanczos pays only for a small part of them."""
+    if pencil.size <= max(DENSE_SIZE, 4 * count):
+        return dense_vectors(pencil, count)
+    return fast_vectors(pencil, count)
 
 
-def at_size(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
+def solve_with_residual(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
     """Solve with `size` basis functions, and estimate the error from the residual.
 
     The residual r is taken in a space over twice as large. One more step of minimisation there
@@ -74,39 +87,52 @@ def at_size(family: Family, size: int, bond: float, edge: str, count: int) -> Sp
     """
     wide = Pencil(family, 2 * size + 16, bond, edge)
     c = np.zeros((count, wide.size))
-    c[:, :size] = eigenvectors(wide.leading(size), count)
+    c[:, :size] = eigenvectors(Pencil(family, size, bond, edge), count)
+
+    # The series of ξ and of Ŝξ, and the vector Kc/Bo.
     series = wide.expand(c)
-    if size <= 64:
+    if size <= DENSE_SIZE:
         potential = series[:, : size + 1] @ single_layer(family, size + 1, wide.size + 1)
     else:
         potential = single_layer_product(family, wide.size + 1)(series)
-
-    # The Rayleigh quotient gives every λ to full relative accuracy, not only the first.
     tension = wide.stiffness / bond * c
-    energy = (series**2).sum(axis=1) + (tension * c).sum(axis=1)
-    eigenvalues = energy / (series * potential).sum(axis=1)
+
+    # The Rayleigh quotient A/B gives every λ to full relative accuracy, not only the first.
+    A = (series**2).sum(axis=1) + (tension * c).sum(axis=1)
+    B = (series * potential).sum(axis=1)
+    eigenvalues = A / B
+
+    # r = (M + K/Bo − λL) c, and rᵀ(M + K/Bo)⁻¹r = |C⁻¹r|².
     residual = wide.restrict(series - eigenvalues[:, None] * potential) + tension
-    error = 2 * (wide.forward(residual) ** 2).sum(axis=1) / energy + ROUNDING
+    error = 2 * (wide.solve_lower(residual) ** 2).sum(axis=1) / A + ROUNDING
     return Spectrum(eigenvalues, error, series[:, : size + 1], size)
 
 
-def fixed(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
-    """As `at_size`, with an estimate that also holds for modes that are barely resolved."""
-    spectrum = at_size(family, size, bond, edge, count)
-    if spectrum.error.max() < 1e-4:
+def solve_at_size(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
+    """Solve with `size` basis functions, with an estimate that holds even if they are too few."""
+    spectrum = solve_with_residual(family, size, bond, edge, count)
+    if spectrum.error.max() < _RESOLVED:
         return spectrum
-    finer = at_size(family, 4 * size + 32, bond, edge, count)
+    finer = solve_with_residual(family, 4 * size + 32, bond, edge, count)
     error = np.abs(spectrum.eigenvalues / finer.eigenvalues - 1) + finer.error
     return spectrum._replace(error=error)
 
 
-def converged(family: Family, bond: float, edge: str, count: int) -> Spectrum:
+def first_size(family: Family, bond: float, count: int) -> int:
+    """A size that usually meets `TARGET`. It is fitted to trials, and affects only the speed."""
+    lowest_mode = 16 + 3 * math.sqrt(max(family.nu, 0))  # a high order crowds towards the rim
+    boundary_layer = min(max(bond, 1), 1e6) ** (1 / 8)  # past 1e6 it is too weak to matter
+    higher_modes = 3 + 4 * count  # each has one more node
+    return math.ceil(lowest_mode * boundary_layer + higher_modes)
+
+
+def solve_to_tolerance(family: Family, bond: float, edge: str, count: int) -> Spectrum:
     """Refine until the estimate meets `TARGET`, or the size reaches its limit."""
-    solve = partial(at_size, family, bond=bond, edge=edge, count=count)
-    layer = min(bond, 1e6) ** 0.125
-    guess = (16 + 3 * math.sqrt(max(family.nu, 0))) * max(layer, 1) + 3 + 4 * count
-    spectrum = solve(math.ceil(guess))
-    while spectrum.error.max() > TARGET and spectrum.size < MAX_AUTOMATIC_SIZE:
-        growth = np.clip(1.15 * (spectrum.error.max() / TARGET) ** (1 / 6), 1.3, 4)
-        spectrum = solve(min(math.ceil(growth * spectrum.size), MAX_AUTOMATIC_SIZE))
-    return spectrum
+    size = first_size(family, bond, count)
+    while True:
+        spectrum = solve_with_residual(family, size, bond, edge, count)
+        excess = spectrum.error.max() / TARGET
+        if excess <= 1 or size >= MAX_AUTOMATIC_SIZE:
+            return spectrum
+        growth = np.clip(_OVERSHOOT * excess ** (1 / _ORDER), _LEAST_GROWTH, _MOST_GROWTH)
+        size = min(math.ceil(growth * size), MAX_AUTOMATIC_SIZE)

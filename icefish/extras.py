@@ -1,15 +1,27 @@
-"""Importing optional dependencies, with the install command if one is missing."""
+"""Optional dependencies, imported on first use, with the install command if one is missing."""
 
 import importlib
 from typing import Any
 
 
-def require(module: str, extra: str) -> Any:
-    """Import `module`, which the extra ``icefish[extra]`` provides."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        raise ImportError(
-            f"this needs {module}, from the extra icefish[{extra}]. In your copy of the "
-            f'project, run: pip install ".[{extra}]"'
-        ) from error
+class LazyModule:
+    """Stands in for `module`, which the project's extra `extra` provides.
+
+    With it, ``import icefish`` works without any extra, and costs nothing for those not used.
+    """
+
+    def __init__(self, module: str, extra: str) -> None:
+        self._module, self._extra = module, extra
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):  # doctest and copy probe for these, and must not import
+            raise AttributeError(name)
+        try:
+            module = importlib.import_module(self._module)
+        except ImportError as error:
+            raise ImportError(
+                f"this needs {self._module}, from the extra '{self._extra}'. In your copy of the "
+                f'project, run: pip install ".[{self._extra}]". With a wheel, put its file name '
+                "in place of the dot"
+            ) from error
+        return getattr(module, name)

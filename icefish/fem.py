@@ -1,11 +1,11 @@
 """A second method, for checking the first: finite elements in the water itself.
 
 It imports nothing from the spectral code and uses no Green's function, only Laplace's equation
-and the boundary conditions. The core never imports it. Needs the extra ``icefish[fem]``.
+and the boundary conditions. The core never imports it. Needs the extra ``fem``.
 """
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import linalg, optimize
@@ -13,18 +13,25 @@ from scipy.sparse.linalg import splu
 
 from . import checks
 from .apertures import Aperture, Strip, check_aperture
-from .checks import Array
-from .extras import require
+from .checks import Array, ComplexArray, Edge
+from .extras import LazyModule
 
 __all__ = ["FiniteElements"]
 
+skfem = LazyModule("skfem", "fem")
+#: What scikit-fem passes to a form: a function's values and gradient at the Gauss points.
+Field: TypeAlias = Any
+
 MAX_CELLS = 96
+#: Within about 0.05^(1/3) of the rim the grid lines crowd like t⁴, which restores fourth order
+#: in spite of the singular flow there. Further off they are evenly spaced.
+_CROWDING = 0.05
 
 
 def grid_lines(cells: int, radius: float) -> tuple[Array, Array]:
     """The mesh's x and z lines: crowded at the rim, and spreading geometrically to `radius`."""
     t = np.linspace(0, 1, cells + 1)
-    near = 1.05 * t**4 / (t**3 + 0.05)  # distances from the rim, from 0 to 1
+    near = (1 + _CROWDING) * t**4 / (t**3 + _CROWDING)  # distances from the rim, from 0 to 1
     away = np.r_[near, np.exp(t + (math.log(radius) - 1) * t**2)[1:]]
     return np.r_[1 - near[:0:-1], 1 + away], -away[::-1]
 
@@ -33,15 +40,14 @@ class _Parity:
     """The surface matrices for Φ(r, z) on r, −z > 0, with order 0 (even in r) or higher."""
 
     def __init__(self, disc: bool, order: int, cells: int, radius: float) -> None:
-        skfem = require("skfem", "fem")
         lines = grid_lines(cells, radius)
         water = skfem.Basis(skfem.MeshQuad.init_tensor(*lines), skfem.ElementQuad2(), intorder=6)
         hole = skfem.Basis(skfem.MeshLine(lines[0][: cells + 1]), skfem.ElementLineP2(), intorder=6)
 
-        def product(u: Any, v: Any, w: Any) -> Any:
+        def product(u: Field, v: Field, w: Field) -> Array:
             return u * v * (w.x[0] if disc else 1)
 
-        def dirichlet(u: Any, v: Any, w: Any) -> Any:
+        def dirichlet(u: Field, v: Field, w: Field) -> Array:
             meridional = (u.grad * v.grad).sum(axis=0)
             return meridional * w.x[0] + order**2 * u * v / w.x[0] if disc else meridional
 
@@ -82,7 +88,7 @@ class _Parity:
         inverse, vectors = linalg.eigh(Z.T @ self.inertia @ Z, Z.T @ A @ Z)
         return inverse[::-1], Z @ vectors[:, ::-1]
 
-    def damped(self, bond: float, mobility: float) -> Array:
+    def damped(self, bond: float, mobility: float) -> ComplexArray:
         """Every root ω with a positive real part."""
         inverse, shapes = self.modes(bond, False)
         drag = np.outer(shapes[-1], shapes[-1]) / (mobility * bond)
@@ -119,14 +125,14 @@ class FiniteElements:
         #: The number of unknowns in the water, for one parity.
         self.unknowns = self._parts[0].unknowns
 
-    def eigenvalues(self, bond: float, count: int = 3, edge: str = "free") -> Array:
+    def eigenvalues(self, bond: float, count: int = 3, edge: Edge = "free") -> Array:
         """The lowest λ."""
         bond, pinned = checks.bond_number(bond), checks.edge_law(edge) == "pinned"
         count = checks.integer("count", count, 1, self._cells)
         inverse = np.concatenate([part.modes(bond, pinned)[0] for part in self._parts])
         return 1 / np.sort(inverse)[::-1][:count]
 
-    def damped_frequencies(self, bond: float, mobility: float, count: int = 3) -> Array:
+    def damped_frequencies(self, bond: float, mobility: float, count: int = 3) -> ComplexArray:
         """The lowest complex ω under Hocking's law."""
         bond, mobility = checks.bond_number(bond), checks.positive("mobility", mobility)
         count = checks.integer("count", count, 1, self._cells)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg.lapack import dsygvx
+from scipy.linalg import eigh
 
 from . import basis, checks
 from .apertures import Disc
@@ -14,17 +14,18 @@ from .checks import Array
 
 
 def reciprocal_map(aperture: Disc, n: int = 20) -> Callable[[float], float]:
-    """Return the map x ↦ 1/T(1/x) = (λ Ŝξ(1) − 1)/m², where ξ(1) = 1 and x = 1/Bo."""
+    """Return the map R: x ↦ 1/T(1/x) = (λ Ŝξ(1) − 1)/m², where ξ(1) = 1 and x = 1/Bo."""
     if not isinstance(aperture, Disc) or aperture.m == 0:
         raise ValueError(f"aperture must be Disc(m) with m ≥ 1 for Algorithm 1; got {aperture!r}")
     M, K, L = assemble(aperture, n)
     (family,), size = aperture.families(), len(M)
     pencil = Pencil(family, size, 1.0, "free")
-    height = pencil.restrict(basis.edge_values(family, size + 1))
-    layer = pencil.restrict(single_layer_at_edge(family, size + 1))
+    height = pencil.restrict(basis.edge_values(family, size + 1))  # q_j(1)
+    layer = pencil.restrict(single_layer_at_edge(family, size + 1))  # Ŝq_j(1)
 
     def reciprocal(x: float) -> float:
-        inverse, c, *_ = dsygvx(L, M + x * K, range="I", il=size, iu=size)
+        # The largest 1/λ belongs to the lowest mode.
+        inverse, c = eigh(L, M + x * K, subset_by_index=[size - 1, size - 1], check_finite=False)
         return float((layer @ c[:, 0]) / (height @ c[:, 0]) / inverse[0] - 1) / aperture.m**2
 
     return reciprocal

@@ -1,12 +1,21 @@
 """What a solve returns: `Modes`, a sequence of `Mode`."""
 
+import copy
 from collections.abc import Sequence
-from typing import Any
+from typing import Protocol, Self, TypeVar, overload
 
 import numpy as np
 
 from .checks import Array
-from .tables import Table, Tabular
+from .tables import Table, Tabular, printable
+
+
+class Hole(Protocol):
+    """Any hole that has modes: the strip, the disc or a plane shape."""
+
+    @property
+    def name(self) -> str:
+        """The hole in words, for titles and tables."""
 
 
 class Mode:
@@ -26,16 +35,23 @@ class Mode:
         The edge law: "free", "pinned" or "hocking".
     """
 
-    def __init__(self, eigenvalue: Any, error: float, bond: float, edge: str) -> None:
-        self.eigenvalue, self.frequency = eigenvalue, np.sqrt(eigenvalue).item()
+    def __init__(self, eigenvalue: float, error: float, bond: float, edge: str) -> None:
+        self.eigenvalue = eigenvalue
+        self.frequency: float = np.sqrt(eigenvalue).item()
         self.error, self.bond, self.edge = error, bond, edge
 
     def __repr__(self) -> str:
-        return f"Mode(λ={self.eigenvalue:.12g}, ω={self.frequency:.12g}, error={self.error:.0e})"
+        values = f"λ={self.eigenvalue:.12g}, ω={self.frequency:.12g}, error={self.error:.0e}"
+        return printable(f"Mode({values})")
 
 
-class Modes(Tabular, Sequence[Any]):
+ModeType = TypeVar("ModeType", bound=Mode, covariant=True)
+
+
+class Modes(Tabular, Sequence[ModeType]):
     """The lowest modes of a hole. Index it, or loop over it, to get each `Mode`.
+
+    A slice, such as ``modes[:2]``, is a `Modes` too.
 
     Attributes
     ----------
@@ -51,25 +67,49 @@ class Modes(Tabular, Sequence[Any]):
         The resolution: the paper's n, or for a plane shape the number of unknowns.
     """
 
-    def __init__(self, aperture: Any, modes: Sequence[Mode], n: int) -> None:
-        self._modes = tuple(modes)
+    def __init__(self, aperture: Hole, modes: Sequence[ModeType], n: int) -> None:
         self.aperture, self.bond, self.edge, self.n = aperture, modes[0].bond, modes[0].edge, n
+        self._modes = tuple(modes)
         self.eigenvalues: Array = np.array([mode.eigenvalue for mode in modes])
         self.frequencies: Array = np.array([mode.frequency for mode in modes])
         self.error: Array = np.array([mode.error for mode in modes])
+        self._numbers = range(1, len(modes) + 1)
 
     def __len__(self) -> int:
         return len(self._modes)
 
-    def __getitem__(self, index: Any) -> Any:
-        return self._modes[index]
+    @overload
+    def __getitem__(self, index: int) -> ModeType: ...
+    @overload
+    def __getitem__(self, index: slice) -> Self: ...
+    def __getitem__(self, index: int | slice) -> ModeType | Self:
+        if not isinstance(index, slice):
+            return self._modes[index]
+        part = copy.copy(self)
+        for name in ("_modes", "_numbers", "eigenvalues", "frequencies", "error"):
+            setattr(part, name, getattr(self, name)[index])
+        return part
+
+    # Programs may add and compare slices as they would tuples of modes.
+    def __add__(self, other: Sequence[Mode]) -> tuple[Mode, ...]:
+        return (*self, *other)
+
+    def __radd__(self, other: Sequence[Mode]) -> tuple[Mode, ...]:
+        return (*other, *self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Modes | tuple) and self._modes == tuple(other)
+
+    def __hash__(self) -> int:
+        return hash(self._modes)
 
     def table(self) -> Table:
         """λ, ω and the error of each mode, to the digits that the error supports."""
-        digits = int(np.clip(1 - np.log10(self.error.max() + 1e-16), 4, 12))
+        digits = int(np.clip(1 - np.log10(self.error.max(initial=1e-16)), 4, 12))
+        bond = f"{self.bond:g}".replace("inf", "∞")
         return Table(
             ["j", "λ", "ω", "rel. error"],
-            [(j, m.eigenvalue, m.frequency, m.error) for j, m in enumerate(self, 1)],
+            [(j, m.eigenvalue, m.frequency, m.error) for j, m in zip(self._numbers, self)],
             ["", f"#.{digits}g", f"#.{digits}g", ".0e"],
-            title=f"{self.aperture}, Bo = {self.bond:g}, {self.edge} edge, n = {self.n}",
+            title=f"{self.aperture.name}, Bo = {bond}, {self.edge} edge, n = {self.n}",
         )

@@ -7,13 +7,19 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
 from .apertures import Aperture, Disc, Strip
+from .checks import Array
 from .fixed_point import fixed_point_iteration
 from .high_spot import critical_bond
 from .solver import solve
 from .tables import Table
 
 BONDS = (1, 10, 50, math.inf)
+_ORDERS = (1, 2, 3, 4, 5)
 
 # One string for each mode j, with one value for each of BONDS.
 _TABLE_1 = (
@@ -38,7 +44,7 @@ _TABLE_2 = {
         "8611.8754 880.1861 192.9290 21.0661",
     ),
 }
-# One string for each α (Table 3) or n (Table 4), with one value for each of m = 1, …, 5.
+# One string for each α (Table 3) or n (Table 4), with one value for each m in _ORDERS.
 _TABLE_3 = {
     2: "29 40 92 195 540",
     3: "30 94 194 395 1066",
@@ -83,45 +89,48 @@ class Entry(NamedTuple):
         return self.verdict != "DISAGREES"
 
 
-def _eigenvalues(source: str, label: str, aperture: Aperture, rows: Iterable[str]) -> list[Entry]:
-    columns = [solve(aperture, bond, n=200).eigenvalues.tolist() for bond in BONDS]
-    return [
-        Entry(source, f"{label}j = {j + 1}", f"Bo = {bond}".replace("inf", "∞"), text, column[j])
-        for j, row in enumerate(rows)
-        for bond, text, column in zip(BONDS, row.split(), columns)
-    ]
+def compare(table: int, values: ArrayLike) -> list[Entry]:
+    """Set `values`, given row by row, beside the numbers printed in Table 1, 2, 3 or 4."""
+    table = checks.integer("table", table, 1, 4)
+    rows = {
+        1: {f"j = {j}": row for j, row in enumerate(_TABLE_1, 1)},
+        2: {f"m = {m}, j = {j}": row for m in _TABLE_2 for j, row in enumerate(_TABLE_2[m], 1)},
+        3: {f"α = {alpha}": row for alpha, row in _TABLE_3.items()},
+        4: {f"n = {n}": row for n, row in _TABLE_4.items()},
+    }[table]
+    columns = [f"Bo = {bond}".replace("inf", "∞") for bond in BONDS]
+    if table > 2:
+        columns = [f"m = {m}" for m in _ORDERS]
+    cells = [(row, *cell) for row, text in rows.items() for cell in zip(columns, text.split())]
+    numbers = np.ravel(values).tolist()
+    if len(numbers) != len(cells):
+        raise ValueError(f"values must hold Table {table}'s {len(cells)}; got {len(numbers)}")
+    return [Entry(f"Table {table}", *cell, number) for cell, number in zip(cells, numbers)]
+
+
+def _eigenvalues(aperture: Aperture) -> Array:
+    """A row for each of three modes, and a column for each of BONDS."""
+    return np.column_stack([solve(aperture, bond, n=200).eigenvalues for bond in BONDS])
 
 
 def table_1() -> list[Entry]:
     """The strip's eigenvalues."""
-    return _eigenvalues("Table 1", "", Strip(), _TABLE_1)
+    return compare(1, _eigenvalues(Strip()))
 
 
 def table_2() -> list[Entry]:
     """The disc's eigenvalues."""
-    return [
-        entry
-        for m, rows in _TABLE_2.items()
-        for entry in _eigenvalues("Table 2", f"m = {m}, ", Disc(m), rows)
-    ]
+    return compare(2, [_eigenvalues(Disc(m)) for m in _TABLE_2])
 
 
 def table_3() -> list[Entry]:
     """The steps that Algorithm 1 takes. The paper gives no start; Bo = 2 fits its counts."""
-    return [
-        Entry("Table 3", f"α = {a}", f"m = {m}", text, fixed_point_iteration(Disc(m), a).steps)
-        for a, row in _TABLE_3.items()
-        for m, text in enumerate(row.split(), 1)
-    ]
+    return compare(3, [fixed_point_iteration(Disc(m), a).steps for a in _TABLE_3 for m in _ORDERS])
 
 
 def table_4() -> list[Entry]:
     """Bo* against the resolution."""
-    return [
-        Entry("Table 4", f"n = {n}", f"m = {m}", text, critical_bond(Disc(m), n=n) or math.nan)
-        for n, row in _TABLE_4.items()
-        for m, text in enumerate(row.split(), 1)
-    ]
+    return compare(4, [critical_bond(Disc(m), n=n) or math.nan for n in _TABLE_4 for m in _ORDERS])
 
 
 def in_the_text() -> list[Entry]:

@@ -38,9 +38,10 @@ _WIDE, _NARROW = 8.0, 3.9  # inches
 
 def panels(
     count: int = 1, height: float = 3.0, columns: int = 3, **options: Any
-) -> tuple[Any, Any]:
+) -> tuple[Figure, Any]:
     """Switch Matplotlib to the book's style, and return a figure and its axes.
 
+    The axes are one ``Axes`` if `count` is 1, and otherwise a list, as from ``plt.subplots``.
     `height` is that of one row, in inches. `options` go to ``add_subplot``.
     """
     rcParams.update(_STYLE)
@@ -58,7 +59,7 @@ class Picture:
     def __init__(self, formats: dict[str, str]) -> None:
         self._formats = formats
 
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return self._formats
 
     def __repr__(self) -> str:
@@ -78,8 +79,8 @@ def _base64(content: bytes) -> str:
 def _restack(figure: Figure) -> None:
     """Lay the panels out again for a phone: in one column, or two for a gallery."""
     axes = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    spec: Any = axes[0].get_subplotspec()
-    height = figure.get_figheight() / spec.get_gridspec().nrows
+    spec = axes[0].get_subplotspec()
+    height = figure.get_figheight() / (spec.get_gridspec().nrows if spec else 1)
     columns = 2 if len(axes) > 4 else 1
     grid = figure.add_gridspec(math.ceil(len(axes) / columns), columns)
     for i, ax in enumerate(axes):

@@ -8,6 +8,11 @@ from scipy.special import ellipe, ellipkm1, roots_genlaguerre
 from .apertures import Family
 from .checks import Array
 
+#: The tanh-sinh rule's weights are below rounding beyond |t| = 3.2.
+_REACH = 3.2
+#: Its nodes in each unit of t: enough for ten digits of the kernel, and more for a wavy profile.
+_NODES_PER_UNIT, _NODES_PER_WAVE = 28, 4
+#: Field points are taken in blocks, to bound the memory.
 _NODES_PER_BLOCK = 200_000
 
 
@@ -58,8 +63,8 @@ def single_layer_potential(
     The integral is split above the field point. The tanh-sinh rule on each part then absorbs
     both the kernel's logarithm and the profile's singularity at the rim.
     """
-    step = 1 / (28 + 4 * waves)
-    t = np.arange(-3.2, 3.2, step)
+    step = 1 / (_NODES_PER_UNIT + _NODES_PER_WAVE * waves)
+    t = np.arange(-_REACH, _REACH, step)
     fraction = 1 / (1 + np.exp(-np.pi * np.sinh(t)))
     weight = step * np.pi * np.cosh(t) * fraction / (1 + np.exp(np.pi * np.sinh(t)))
 

@@ -3,31 +3,24 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.interpolate import make_interp_spline
-from scipy.optimize import brentq
+from scipy.interpolate import BSpline, make_interp_spline
 
 from . import assembly, basis, checks
 from .apertures import Family
-from .checks import Array
+from .checks import Array, Numbers
+from .high_spot import edge_curvature, find_high_spot
 from .modes import Mode
 from .potential import single_layer_potential
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-def edge_curvature(family: Family, series: Array, eigenvalue: float, bond: float) -> float:
-    """ξ''(1)/ξ(1) on a free edge, from the surface equation.
-
-    The error falls like n⁻⁶ this way, and like n⁻² by differentiating the polynomial.
-    """
-    size = len(series)
-    layer = assembly.single_layer_at_edge(family, size) - assembly.single_layer_mean(family, size)
-    ratio = (series @ layer) / (series @ basis.edge_values(family, size))
-    return float(
-        family.order * (family.order + family.dimension - 2) + bond * (1 - eigenvalue * ratio)
-    )
+#: Enough points that a spline, or a plotted curve, follows a profile with no nodes; and more
+#: for each node that it has.
+_SPLINE_POINTS, _PLOT_POINTS, _POINTS_PER_NODE = 1024, 200, 32
 
 
 class LineMode(Mode):
@@ -39,7 +32,7 @@ class LineMode(Mode):
 
     def __init__(
         self,
-        eigenvalue: Any,
+        eigenvalue: float,
         error: float,
         bond: float,
         edge: str,
@@ -59,12 +52,22 @@ class LineMode(Mode):
     @cached_property
     def series(self) -> Array:
         """The coefficients of ξ in the orthonormal basis h_j."""
-        series = self._unscaled
-        if self.edge == "free" or self.bond == math.inf:
-            return series / (series @ basis.edge_values(self.family, len(series)))
-        return series / basis.evaluate(self.family, series, np.array(self._peak))
+        return self._unscaled / self._scale
 
-    def profile(self, x: ArrayLike, derivative: int = 0) -> Any:
+    def _shape(self, r: Array, derivative: int) -> Array:
+        """The profile or a derivative, before it is scaled."""
+        return basis.evaluate(self.family, self._unscaled, r, derivative)
+
+    @cached_property
+    def _scale(self) -> float:
+        on_rim = self.edge == "free" or self.bond == math.inf
+        return self._shape(np.array(1.0 if on_rim else self.high_spot()), 0).item()
+
+    @overload
+    def profile(self, x: float, derivative: int = 0) -> float: ...
+    @overload
+    def profile(self, x: Numbers, derivative: int = 0) -> Array: ...
+    def profile(self, x: float | Numbers, derivative: int = 0) -> float | Array:
         """ξ, ξ' or ξ'' at x, which lies in [−1, 1] for the strip and in [0, 1] for the disc.
 
         The true profile is not smooth at the rim, so ξ'' converges slowly there: prefer
@@ -72,8 +75,7 @@ class LineMode(Mode):
         """
         points = checks.coordinates("x", x, -1 if self.family.dimension == 1 else 0, 1)
         derivative = checks.integer("derivative", derivative, 0, 2)
-        values = basis.evaluate(self.family, self.series, points, derivative)
-        return values if values.ndim else values.item()
+        return checks.unwrap(self._shape(points, derivative) / self._scale)
 
     def edge_curvature(self) -> float:
         """ξ''(1) for a free edge. It is positive when the rim is a local minimum."""
@@ -94,7 +96,13 @@ class LineMode(Mode):
         gradient = np.diff(basis.edge_slopes(self.family, size), prepend=0) @ np.abs(tails) ** 2
         return float(np.vdot(u, u).real / kinetic), float(gradient / kinetic)
 
-    def potential(self, x: ArrayLike, z: ArrayLike) -> Any:
+    @overload
+    def potential(self, x: float, z: float) -> float: ...
+    @overload
+    def potential(self, x: Numbers, z: float | Numbers) -> Array: ...
+    @overload
+    def potential(self, x: float, z: Numbers) -> Array: ...
+    def potential(self, x: float | Numbers, z: float | Numbers) -> float | Array:
         """The velocity potential Φ at depth z ≤ 0, below the hole or below the ice.
 
         `x` and `z` broadcast. For the disc, x is the radius and cos(mθ) is left off. The surface
@@ -113,42 +121,43 @@ class LineMode(Mode):
             mean = self.series @ assembly.single_layer_mean(family, len(self.series))
             flux = 0 if self.edge == "free" else family.dimension * self.profile(1, 1) / self.bond
             layer = layer - mean - flux / self.eigenvalue
-        values = np.asarray((1j if self.edge == "hocking" else 1) * self.frequency * layer)
-        return values if values.ndim else values.item()
+        return checks.unwrap(self._lift * layer)
+
+    @property
+    def _lift(self) -> float:
+        """The vertical velocity ∂Φ/∂z under a surface of unit height."""
+        return self.frequency
 
     @cached_property
-    def _spline(self) -> Any:
+    def _spline(self) -> BSpline:
         """ξ against arccos r, for the millions of values that the potential needs."""
-        angle = np.linspace(0, np.pi / 2, 1024 + 32 * self.rank)
+        angle = np.linspace(0, np.pi / 2, _SPLINE_POINTS + _POINTS_PER_NODE * self.rank)
         return make_interp_spline(angle, self.profile(np.cos(angle)), k=7)
 
     def high_spot(self) -> float:
         """Where ``|ξ|`` is largest in [0, 1]. It is exactly 1.0 on the edge."""
-        return self._peak
+        return self._high_spot
 
     @cached_property
-    def _peak(self) -> float:
-        def at(r: Any, derivative: int = 0) -> Array:
-            return basis.evaluate(self.family, self._unscaled, np.asarray(r), derivative)
+    def _high_spot(self) -> float:
+        level = self.edge == "free" and self.bond < math.inf
+        curvature = self.edge_curvature() if level else None
+        return find_high_spot(self._shape, self.rank, self.family.order, curvature)
 
-        def rise(r: Any) -> Array:
-            return (at(r).conj() * at(r, 1)).real
+    def plot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
+        """Draw ξ, with a dot at its high spot if on the edge and a star if inside. Returns `ax`.
 
-        # Just above Bo* the peak is very near the rim, so the grid crowds there.
-        points = 12 + 4 * self.rank + 2 * math.isqrt(self.family.order)
-        angle = np.linspace(np.pi / 2, 0, points)[:-1]
-        grid = np.r_[1e-6, np.cos(angle[1:]), 1 - angle[-1] ** 2 * 0.1 ** np.arange(1, 7)]
-        slope, height = rise(grid), np.abs(at(grid))
-        tops = np.flatnonzero((slope[:-1] > 0) & (slope[1:] <= 0))
-        tops = tops[np.maximum(height[tops], height[tops + 1]) > 0.7 * height.max()]
-        candidates = [0.0, *(brentq(rise, grid[i], grid[i + 1], xtol=1e-13) for i in tops)]
+        A damped mode is drawn at the moment when its high spot is highest.
+        """
+        import matplotlib.pyplot as plt  # slow to import, and nothing else here needs it
 
-        rim = 1.0
-        if self.edge == "free" and self.bond < math.inf:
-            # Heights cannot tell a peak this near from the rim, but the curvature can.
-            candidates = [r for r in candidates if r < 1 - 1e-5 or self.edge_curvature() > 0]
-            if self.edge_curvature() > 0:
-                rim = grid[-1]
-        candidates.append(rim)
-        heights = np.abs(at(candidates))
-        return float(candidates[np.argmax(heights >= heights.max() * (1 - 1e-14))])
+        ax = ax or plt.subplots(layout="constrained")[1]
+        strip = self.family.dimension == 1
+        points = _PLOT_POINTS + _POINTS_PER_NODE * self.rank
+        x = np.sin(np.linspace(-np.pi / 2 if strip else 0, np.pi / 2, points))
+        (curve,) = ax.plot(x, self.profile(x).real, label=label)
+        spot = self.high_spot()
+        marker, size = ("o", 6) if spot == 1 else ("*", 11)
+        ax.plot(spot, self.profile(spot).real, marker, ms=size, color=curve.get_color())
+        ax.set(xlabel="$x$" if strip else "$r$", ylabel=r"$\xi$")
+        return ax

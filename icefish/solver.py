@@ -1,125 +1,64 @@
-"""`solve`: from a hole and a Bond number to its modes."""
+"""The paper's method, end to end: from the strip or the disc and a Bond number to its modes."""
 
 import math
-from functools import cached_property, partial
-from typing import Any
+from functools import lru_cache, partial
 
 from . import checks, eigensolver
-from .apertures import Aperture, Family, Shape, Strip, check_accuracy, check_aperture, family_sizes
+from .apertures import Aperture, Family, check_aperture, family_sizes, modes_per_family, resolution
 from .assembly import Pencil
-from .checks import Array
+from .checks import Array, Edge, Number
 from .modes import Modes
 from .profiles import LineMode
 
-
-class _Profiles:
-    """A family's series at a resolution fit for pointwise values, found when first needed.
-
-    A profile's error is about the square root of its eigenvalue's, and worse at the rim.
-    """
-
-    def __init__(self, family: Family, size: int, bond: float, edge: str, count: int) -> None:
-        size = max(2 * size, 512 if bond < 1e4 else 4096)
-        self._arguments, self._count = (family, size, bond, edge), count
-
-    @cached_property
-    def _series(self) -> Array:
-        pencil = Pencil(*self._arguments)
-        return pencil.expand(eigensolver.eigenvectors(pencil, self._count))
-
-    def __getitem__(self, rank: int) -> Array:
-        return self._series[rank]
+#: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
+#: profiles get a larger basis, which places the high spot to six decimals.
+_PROFILE_SIZE = 512
+#: Above this Bond number the rim's boundary layer is thin, and needs a larger one still.
+_THIN_LAYER_BOND, _THIN_LAYER_SIZE = 1e4, 4096
 
 
-def resolution(aperture: Aperture, size: int, bond: float) -> int:
-    """The n that gives each family at least `size` basis functions."""
-    if isinstance(aperture, Strip):
-        return 2 * size + (2 if bond < math.inf else 0)
-    return size + (aperture.m == 0)
+@lru_cache(maxsize=8)  # so that the modes of one solve share the work
+def _all_series(family: Family, size: int, bond: float, edge: str, count: int) -> Array:
+    pencil = Pencil(family, size, bond, edge)
+    return pencil.expand(eigensolver.eigenvectors(pencil, count))
 
 
-def shares(aperture: Aperture, count: int) -> list[int]:
-    """How many of the lowest `count` modes each family holds.
-
-    The strip's modes alternate, odd first, so that each has one node more than the last. The
-    tests check this against the matrices that hold both parities.
-    """
-    return [(count + 1) // 2, count // 2] if isinstance(aperture, Strip) else [count]
+def fine_series(family: Family, size: int, bond: float, edge: str, count: int, rank: int) -> Array:
+    """The series of mode `rank`, fit for pointwise values, if `size` was fit for its λ."""
+    least = _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE
+    return _all_series(family, max(2 * size, least), bond, edge, count)[rank]
 
 
 def solve(
-    aperture: Any,
-    bond: float,
-    count: int = 3,
-    *,
-    n: int | None = None,
-    edge: str = "free",
-    tolerance: float | None = None,
-    progress: bool = True,
-) -> Modes:
-    """Find the lowest sloshing modes of a hole in the ice.
-
-    Parameters
-    ----------
-    aperture : Strip, Disc, Ellipse, Polygon or Openings
-        The hole.
-    bond : float
-        The Bond number, relative to length 1. ``math.inf`` means no surface tension.
-    count : int
-        How many modes: at most 500, or 30 for a plane shape.
-    n : int, optional
-        For the strip and the disc, the paper's resolution, at most 1,000,000. By default the
-        solver refines until every λ has 12 digits.
-    edge : {"free", "pinned"}
-        Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
-    tolerance : float, optional
-        For a plane shape, the relative error to reach in each λ: 1e-4 by default, and from
-        1e-6 to 0.1. The mesh is refined until it is met, up to 12,000 unknowns. That is
-        enough for 1e-5 on simple shapes.
-    progress : bool
-        Whether a plane shape's solve reports on standard error once it has taken 3 seconds.
-
-    Warns
-    -----
-    ConvergenceWarning
-        If refinement stops short of its goal. With `n` fixed, read ``error`` instead.
-
-    Examples
-    --------
-    >>> from icefish import Disc
-    >>> modes = solve(Disc(m=1), bond=10)
-    >>> modes.eigenvalues.round(4)
-    array([ 3.7758, 22.5719, 74.7182])
-    >>> round(modes[0].high_spot(), 4)
-    0.9138
-    """
+    aperture: Aperture, bond: Number, count: int = 3, *, n: int | None = None, edge: Edge = "free"
+) -> Modes[LineMode]:
+    """Solve each family, and merge their modes. `icefish.solve` explains the arguments."""
     bond, edge = checks.bond_number(bond), checks.edge_law(edge)
-    count = checks.integer("count", count, 1, checks.MAX_COUNT)
-    check_accuracy(aperture, n, tolerance)
-    if isinstance(aperture, Shape):
-        return aperture._solve(bond, count, edge, tolerance, progress)
-    aperture = check_aperture(aperture)
-    sizes = dict(family_sizes(aperture, n, bond < math.inf, count)) if n is not None else {}
+    aperture, count = check_aperture(aperture), checks.integer("count", count, 1, checks.MAX_COUNT)
+    constrained = bond < math.inf  # without surface tension there is no edge condition
+    sizes = {} if n is None else family_sizes(aperture, n, constrained, count)
 
     modes, largest = [], 0
-    for family, share in zip(aperture.families(), shares(aperture, count)):
-        if not share:
+    for family, wanted in modes_per_family(aperture, count).items():
+        if wanted == 0:
             continue
-        series: Any
-        if sizes:
-            spectrum = eigensolver.fixed(family, sizes[family], bond, edge, share)
-            series = spectrum.series
+        if n is None:
+            spectrum = eigensolver.solve_to_tolerance(family, bond, edge, wanted)
         else:
-            spectrum = eigensolver.converged(family, bond, edge, share)
-            series = _Profiles(family, spectrum.size, bond, edge, share)
+            spectrum = eigensolver.solve_at_size(family, sizes[family], bond, edge, wanted)
         largest = max(largest, spectrum.size)
-        for rank, pair in enumerate(zip(spectrum.eigenvalues.tolist(), spectrum.error.tolist())):
-            find = partial(series.__getitem__, rank)
-            modes.append(LineMode(pair[0], pair[1], bond, edge, family, rank, find))
-
+        for rank in range(wanted):
+            # A fine profile costs more than λ did, so it waits until someone asks for it.
+            later = partial(fine_series, family, spectrum.size, bond, edge, wanted, rank)
+            find_series = later if n is None else spectrum.series[rank].copy
+            value, error = float(spectrum.eigenvalues[rank]), float(spectrum.error[rank])
+            modes.append(LineMode(value, error, bond, edge, family, rank, find_series))
     modes.sort(key=lambda mode: mode.eigenvalue)
-    result = Modes(aperture, modes, resolution(aperture, largest, bond) if n is None else int(n))
-    if n is None and result.error.max() > 1e-12:
+
+    if n is not None:
+        return Modes(aperture, modes, checks.integer("n", n, 1, checks.MAX_N))
+    result = Modes(aperture, modes, resolution(aperture, largest, constrained))
+    if result.error.max() > 1e-12:
         checks.warn_unconverged(
             f"solve reached a relative error of {result.error.max():.0e}, not 1e-12, at "
             f"n={result.n}; pass a larger n for more"

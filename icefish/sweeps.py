@@ -6,22 +6,21 @@ at Chebyshev points therefore fix it to rounding over three decades, however man
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import ArrayLike
 
 from . import checks
 from .apertures import Aperture, check_aperture
-from .checks import Array
+from .checks import Array, Edge, Numbers
 from .modes import Modes
+from .profiles import LineMode
 from .solver import solve
 from .tables import Table, Tabular
 
 MAX_BONDS = 1_000_000
-_NODES = 36
-_PANEL_WIDTH = 7.0  # in log Bo
+#: A panel spans at most this much of log Bo, three decades, on which 36 nodes reach rounding.
+_PANEL_WIDTH, _NODES = 7.0, 36
 _LEBESGUE = 2 / np.pi * np.log(_NODES) + 1  # how much interpolation can amplify an error
 
 
@@ -41,31 +40,38 @@ class Sweep(Tabular):
     """
 
     def __init__(
-        self, aperture: Aperture, bonds: Array, values: Array, error: Array, options: dict[str, Any]
+        self,
+        aperture: Aperture,
+        bonds: Array,
+        values: Array,
+        error: Array,
+        n: int | None,
+        edge: Edge,
     ) -> None:
-        self.aperture, self.bonds, self._options = aperture, bonds, options
+        self.aperture, self.bonds, self.n, self.edge = aperture, bonds, n, edge
         self.eigenvalues, self.frequencies, self.error = values, np.sqrt(values), error
 
     @cached_property
-    def fundamentals(self) -> list[Any]:
+    def fundamentals(self) -> list[LineMode]:
         """The lowest `Mode` at each Bond number. The first use costs one solve for each."""
-        return [solve(self.aperture, bond, 1, **self._options)[0] for bond in self.bonds]
+        return [solve(self.aperture, bond, 1, n=self.n, edge=self.edge)[0] for bond in self.bonds]
 
     @cached_property
     def high_spots(self) -> Array:
         """The high spot of each of `fundamentals`."""
         return np.array([mode.high_spot() for mode in self.fundamentals])
 
-    def table(self) -> Table:
-        """Every Bond number with its eigenvalues."""
+    def table(self, rows: slice = slice(None)) -> Table:
+        """Every Bond number with its eigenvalues, or only some `rows`."""
         header = ["Bo", *(f"λ{j + 1}" for j in range(self.eigenvalues.shape[1]))]
-        rows = np.column_stack([self.bonds, self.eigenvalues]).tolist()
-        return Table(header, rows, ".10g", f"{self.aperture}, {self._options['edge']} edge")
+        values = np.column_stack([self.bonds[rows], self.eigenvalues[rows]]).tolist()
+        return Table(header, values, ".10g", f"{self.aperture.name}, {self.edge} edge")
 
     def _excerpt(self) -> Table:
-        table = self.table()
-        if len(table.rows) > 20:
-            table.rows[8:-8] = [["⋮"] * len(table.header)]
+        if len(self.bonds) <= 20:
+            return self.table()
+        table = self.table(slice(8))
+        table.rows += [["⋮"] * len(table.header), *self.table(slice(-8, None)).rows]
         return table
 
     def __repr__(self) -> str:
@@ -75,12 +81,13 @@ class Sweep(Tabular):
         return self._excerpt()._repr_html_()
 
 
-def _one_by_one(solver: Callable[[float], Modes], bonds: Array) -> Array:
-    """Eigenvalues and errors, stacked along the middle axis."""
-    return np.array([(modes.eigenvalues, modes.error) for modes in map(solver, bonds)])
+def _one_by_one(solver: Callable[[float], Modes[LineMode]], bonds: Array) -> tuple[Array, Array]:
+    """Eigenvalues and their errors, with a row for each Bond number."""
+    runs = [solver(bond) for bond in bonds]
+    return np.array([run.eigenvalues for run in runs]), np.array([run.error for run in runs])
 
 
-def _interpolated(solver: Callable[[float], Modes], bonds: Array) -> Array:
+def _interpolated(solver: Callable[[float], Modes[LineMode]], bonds: Array) -> tuple[Array, Array]:
     """As `_one_by_one`, for sorted finite `bonds`, halving the range until the fit is good."""
     if len(bonds) <= _NODES:
         return _one_by_one(solver, bonds)
@@ -88,23 +95,25 @@ def _interpolated(solver: Callable[[float], Modes], bonds: Array) -> Array:
     centre, half = (t[0] + t[-1]) / 2, max((t[-1] - t[0]) / 2, 1e-3)
     if 2 * half <= _PANEL_WIDTH:
         nodes = chebyshev.chebpts1(_NODES)
-        values, error = _one_by_one(solver, np.exp(centre + half * nodes)).transpose(1, 0, 2)
+        values, error = _one_by_one(solver, np.exp(centre + half * nodes))
         series = chebyshev.chebfit(nodes, np.log(values / values[0]), _NODES - 1)
+        # The solves' own errors, amplified, and the size of the last terms of the fit.
         estimate = _LEBESGUE * error.max(axis=0) + 2 * np.abs(series[-2:]).sum(axis=0)
         # An estimate errs high by a factor of two, so 1e-12 here means 12 digits with room.
         if estimate.max() <= 1e-12:
             fitted = values[0] * np.exp(chebyshev.chebval((t - centre) / half, series).T)
-            return np.stack([fitted, np.broadcast_to(estimate, fitted.shape)], axis=1)
-    return np.concatenate([_interpolated(solver, part) for part in np.array_split(bonds, 2)])
+            return fitted, np.broadcast_to(estimate, fitted.shape)
+    lower, upper = (_interpolated(solver, part) for part in np.array_split(bonds, 2))
+    return np.vstack([lower[0], upper[0]]), np.vstack([lower[1], upper[1]])
 
 
 def sweep(
     aperture: Aperture,
-    bonds: ArrayLike,
+    bonds: Numbers,
     count: int = 3,
     *,
     n: int | None = None,
-    edge: str = "free",
+    edge: Edge = "free",
 ) -> Sweep:
     """Solve one hole at many Bond numbers, to the 12 digits of `solve`.
 
@@ -138,9 +147,8 @@ def sweep(
     distinct, position = np.unique(bonds, return_inverse=True)
     # Nodes may fall just outside the range, so keep clear of the ends of the floats.
     smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (n is None)
-    results = np.empty((len(distinct), 2, count))
+    values, error = np.empty((2, len(distinct), count))
     for method, chosen in ((_interpolated, smooth), (_one_by_one, ~smooth)):
         if chosen.any():
-            results[chosen] = method(solver, distinct[chosen])
-    values, error = results[position].transpose(1, 0, 2)
-    return Sweep(aperture, bonds, values, error, {"n": n, "edge": edge})
+            values[chosen], error[chosen] = method(solver, distinct[chosen])
+    return Sweep(aperture, bonds, values[position], error[position], n, edge)

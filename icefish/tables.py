@@ -4,10 +4,37 @@ import base64
 import csv
 import html
 import io
+import math
+import sys
 from collections.abc import Iterable, Sequence
-from typing import Any
 
-__all__ = ["Table"]
+__all__ = ["Table", "scientific"]
+
+_SPELLED = str.maketrans(
+    {"λ": "lambda", "ω": "omega", "α": "alpha", "ξ": "xi", "∞": "inf", "₁": "1", "⋮": ":"}
+)
+
+
+def printable(text: str) -> str:
+    """`text`, with its symbols spelled out if standard output cannot encode them."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    try:
+        text.encode(encoding)
+    except UnicodeEncodeError:  # a legacy code page, as when output is redirected on Windows
+        return text.translate(_SPELLED).encode(encoding, "backslashreplace").decode(encoding)
+    return text
+
+
+def scientific(value: float, digits: int = 1) -> str:
+    """A number for prose, to so many significant `digits`.
+
+    >>> scientific(2.3e-5)
+    '2×10⁻⁵'
+    """
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    return f"{mantissa}×10" + str(int(exponent)).translate(
+        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    )
 
 
 def data_url(content: bytes, mime: str) -> str:
@@ -49,7 +76,7 @@ class Table:
     def __init__(
         self,
         header: Sequence[str],
-        rows: Iterable[Iterable[Any]],
+        rows: Iterable[Iterable[object]],
         formats: str | Sequence[str] = ".6g",
         title: str = "",
         name: str = "",
@@ -57,11 +84,13 @@ class Table:
         self.header, self.rows = list(header), [list(row) for row in rows]
         self.formats = [formats] * len(header) if isinstance(formats, str) else list(formats)
         self.title, self.name = title, name
-        if any(len(row) != len(header) for row in [*self.rows, self.formats]):
+        if {len(self.formats), *map(len, self.rows)} != {len(header)}:
             raise ValueError(f"rows and formats must have {len(header)} entries, as header has")
 
     def _cells(self) -> list[list[str]]:
-        def text(value: Any, spec: str) -> str:
+        def text(value: object, spec: str) -> str:
+            if isinstance(value, float) and value == math.inf:
+                return "∞"
             if isinstance(value, float | complex):
                 return format(value, spec)
             return "–" if value is None else str(value)
@@ -75,10 +104,10 @@ class Table:
         return stream.getvalue()
 
     def __repr__(self) -> str:
-        cells = self._cells()
+        cells = [list(map(printable, row)) for row in self._cells()]
         widths = [max(map(len, column)) for column in zip(*cells)]
         lines = ["  ".join(map(str.rjust, row, widths)) for row in cells]
-        return "\n".join([self.title, *lines] if self.title else lines)
+        return "\n".join([printable(self.title), *lines] if self.title else lines)
 
     def _repr_markdown_(self) -> str:
         head, *body = ([cell.replace("|", r"\|") for cell in row] for row in self._cells())

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from . import checks
+from .checks import Array, ComplexArray, Numbers
 
 
 @dataclass(frozen=True)
@@ -41,20 +41,38 @@ class Liquid:
         if checks.real("surface_tension", self.surface_tension) != 0:
             checks.positive("surface_tension", self.surface_tension)
 
-    def bond(self, radius: float) -> float:
-        """Bo = ρ g radius² / σ, for a radius (or the strip's half-width) in metres."""
-        weight = self.density * self.gravity * checks.positive("radius", radius) ** 2
-        return weight / self.surface_tension if self.surface_tension else math.inf
+    @overload
+    def bond(self, radius: float) -> float: ...
+    @overload
+    def bond(self, radius: Numbers) -> Array: ...
+    def bond(self, radius: float | Numbers) -> float | Array:
+        """Bo = ρ g radius² / σ, for radii (or the strip's half-widths) in metres."""
+        weight = self.density * self.gravity * checks.positives("radius", radius) ** 2
+        if not self.surface_tension:
+            return checks.unwrap(np.full_like(weight, math.inf))
+        return checks.unwrap(weight / self.surface_tension)
 
-    def time_scale(self, radius: float) -> float:
+    @overload
+    def time_scale(self, radius: float) -> float: ...
+    @overload
+    def time_scale(self, radius: Numbers) -> Array: ...
+    def time_scale(self, radius: float | Numbers) -> float | Array:
         """The unit of time, √(radius / g), in seconds."""
-        return math.sqrt(checks.positive("radius", radius) / self.gravity)
+        return checks.unwrap(np.sqrt(checks.positives("radius", radius) / self.gravity))
 
-    def hertz(self, frequency: ArrayLike, radius: float) -> Any:
-        """Cycles per second for a dimensionless ω. Only the real part of ω counts."""
+    @overload
+    def hertz(self, frequency: complex, radius: float) -> float: ...
+    @overload
+    def hertz(self, frequency: Numbers | ComplexArray, radius: float | Numbers) -> Array: ...
+    @overload
+    def hertz(self, frequency: complex, radius: Numbers) -> Array: ...
+    def hertz(
+        self, frequency: complex | Numbers | ComplexArray, radius: float | Numbers
+    ) -> float | Array:
+        """Cycles per second for a dimensionless ω, of which only the real part counts."""
         omega = checks.coordinates("frequency", np.real(np.asarray(frequency)), low=0)
-        values = omega / (2 * np.pi * self.time_scale(radius))
-        return values if values.ndim else values.item()
+        omega, unit = checks.broadcast(frequency=omega, radius=np.asarray(self.time_scale(radius)))
+        return checks.unwrap(omega / (2 * np.pi * unit))
 
 
 COLD_WATER = Liquid(density=999.8, surface_tension=0.0756)

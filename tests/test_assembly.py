@@ -107,6 +107,13 @@ def test_evaluate(family, size, derivative):
     )
 
 
+@pytest.mark.parametrize("a, b", [(0, -0.5), (0, 0), (1, 1.5), (2, 9)])
+def test_jacobi_sum_against_scipy(a, b):
+    weights, t = np.random.default_rng(0).normal(size=30), np.linspace(-0.9, 1, 7)
+    expected = weights @ eval_jacobi(np.arange(30)[:, None], a, b, t)
+    assert_allclose(basis.jacobi_sum(weights, a, b, t, np.ones(7)), expected, rtol=1e-11)
+
+
 def test_evaluate_where_the_power_underflows():
     family, series = Family(2, 1000), np.eye(900)[-1]
     r, w = roots_legendre(2900)

@@ -1,10 +1,11 @@
 import math
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pytest
 
-import icefish
+import icefish.paper
 from icefish import (
     COLD_WATER,
     Disc,
@@ -56,6 +57,8 @@ MODE = solve(Disc(1), 10)[0]
         (lambda: MODE.potential([1, 2], [0, 0, 0]), "x and z must broadcast"),
         (lambda: Liquid(1000, 0.07, gravity=0), "gravity"),
         (lambda: COLD_WATER.bond(-1), "radius"),
+        (lambda: COLD_WATER.bond([1, math.nan]), "radius"),
+        (lambda: icefish.paper.compare(1, [1, 2]), "values must hold"),
     ],
 )
 def test_bad_input_names_the_argument(call, message):
@@ -68,6 +71,14 @@ def test_units():
     assert liquid.bond(0.1) == pytest.approx(1000)
     assert liquid.hertz([2 * math.pi], 0.1) == pytest.approx([10])
     assert Liquid(1000, 0).bond(1) == math.inf
+    assert liquid.bond([0.1, 0.2]) == pytest.approx([1000, 4000])
+    assert liquid.hertz(2 * math.pi, [0.1, 0.4]) == pytest.approx([10, 5])
+    assert list(Liquid(1000, 0).bond([1, 2])) == [math.inf] * 2
+    assert type(liquid.bond(1)) is float
+
+
+def test_the_version_is_the_installed_one():
+    assert icefish.__version__ == version("icefish")
 
 
 def test_the_core_needs_no_extra_and_a_missing_one_says_how_to_install_it():

@@ -26,6 +26,6 @@ def test_exit_status(monkeypatch, capsys):
     monkeypatch.setattr(paper, "table_3", list)  # the slow part, which the book checks
     assert main([]) == 0
     assert "8.98461   8.984166130" in capsys.readouterr().out
-    monkeypatch.setattr(paper, "_TABLE_1", ("7.0327 2.5238 2.1162 2.0061",))
+    monkeypatch.setattr(paper, "_TABLE_1", ("7.0327 2.5238 2.1162 2.0061", *paper._TABLE_1[1:]))
     assert main([]) == 1
     assert "1 DISAGREES" in capsys.readouterr().out

@@ -107,3 +107,13 @@ def test_energy_against_quadrature(integrate):
     gradient = integrate(mode, lambda r: mode.profile(r, 1) ** 2 + (2 * mode.profile(r) / r) ** 2)
     assert C / G == pytest.approx(gradient / integrate(mode, lambda r: mode.profile(r) ** 2))
     assert G + C / 7 == pytest.approx(mode.eigenvalue, rel=1e-12)
+
+
+@pytest.mark.parametrize("hole, bond, marker", [(Strip(), 1, "o"), (Disc(1), 50, "*")])
+def test_plot_draws_the_profile_and_marks_the_high_spot(hole, bond, marker):
+    for mode in (solve(hole, bond)[0], solve_damped(hole, bond, 1e3)[0]):
+        curve, spot = mode.plot().lines
+        x, y = curve.get_data()
+        assert (x[0], x[-1]) == (-1 if hole == Strip() else 0, 1)
+        assert spot.get_marker() == marker and spot.get_xdata()[0] == mode.high_spot()
+        assert y.max() == pytest.approx(spot.get_ydata()[0], rel=1e-3)

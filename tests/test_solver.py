@@ -1,12 +1,15 @@
+import io
 import math
 import pickle
+import sys
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import eigh
+from scipy.optimize import fsolve, minimize
 
-from icefish import ConvergenceWarning, Disc, Strip, assemble, eigensolver, solve
+from icefish import ConvergenceWarning, Disc, Strip, assemble, eigensolver, solve, sweep
 
 EDGES = ["free", "pinned"]
 
@@ -80,6 +83,31 @@ def test_stopping_short_warns_with_what_was_reached(monkeypatch):
     with pytest.warns(ConvergenceWarning, match=r"reached a relative error of \de-0\d") as caught:
         solve(Disc(1), 1e12, edge="pinned")
     assert caught[0].filename == __file__
+
+
+def test_a_slice_has_the_arrays_and_still_behaves_as_a_tuple():
+    modes = solve(Strip(), 10, count=4)
+    assert_allclose(modes[:2].eigenvalues, solve(Strip(), 10, count=2).eigenvalues, rtol=1e-12)
+    assert list(modes[::-2].frequencies) == [modes[3].frequency, modes[1].frequency]
+    assert [row[0] for row in modes[1::2].table().rows] == [2, 4]
+    assert not modes[9:] and modes[9:].eigenvalues.shape == (0,) and "strip" in str(modes[9:])
+    assert modes[:1] + modes[2:3] == (modes[0],) + modes[2:3] == modes[:3:2] != modes[:2]
+
+
+def test_scipys_optimisers_can_drive_solve():
+    def excess(bond):
+        return solve(Disc(1), bond)[0].eigenvalue - 3.7758
+
+    assert fsolve(excess, 5)[0] == pytest.approx(10, abs=1e-3)
+    assert minimize(lambda bond: excess(bond) ** 2, 9, tol=1e-9).x[0] == pytest.approx(10, abs=1e-3)
+
+
+def test_results_print_in_a_legacy_code_page(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding="cp1252", write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    modes = solve(Disc(1), math.inf)
+    print(modes, modes[0], sweep(Strip(), range(1, 30)))
+    assert b"Bo = inf" in stream.buffer.getvalue() and b"lambda=2.75" in stream.buffer.getvalue()
 
 
 def test_results_print_slice_and_pickle():

@@ -1,6 +1,6 @@
 """Measure every ratio on the book's Speed page in one run: ``benchmark.py FOLDER``."""
 
-import math
+import itertools
 import os
 import platform
 import sys
@@ -9,7 +9,6 @@ import tracemalloc
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 from unittest import mock
 
 import numpy as np
@@ -19,6 +18,8 @@ from scipy.linalg import eigh
 from threadpoolctl import threadpool_limits
 
 from icefish import Disc, Strip, assemble, critical_bond, eigensolver, enclose, solve, sweep
+from icefish.apertures import Aperture
+from icefish.checks import Array, Edge
 from icefish.fem import FiniteElements
 from icefish.plotting import panels
 from icefish.tables import Table
@@ -26,12 +27,12 @@ from icefish.tables import Table
 THREADS = 1
 
 
-def seconds(work: Callable[[], Any], repeat: int) -> float:
+def seconds(work: Callable[[], object], repeat: int) -> float:
     """The best of `repeat` runs."""
     return min(timeit.repeat(work, number=1, repeat=repeat))
 
 
-def peak_megabytes(work: Callable[[], Any]) -> float:
+def peak_megabytes(work: Callable[[], object]) -> float:
     """The most memory that Python and NumPy held at once."""
     tracemalloc.start()
     work()
@@ -40,53 +41,92 @@ def peak_megabytes(work: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
-def dense(matrices: Any, bond: float) -> Any:
+def dense(matrices: tuple[Array, Array, Array], bond: float) -> Array:
     """The baseline's eigensolve: just the three eigenpairs wanted, never factoring L."""
     M, K, L = matrices
     return 1 / eigh(L, M + K / bond, subset_by_index=[len(L) - 3, len(L) - 1])[0][::-1]
 
 
-def baseline(hole: Any, n: int) -> Any:
-    """The paper's method done well, at Bo = 10."""
-    return dense(assemble(hole, n), 10)
+def baseline(hole: Aperture, n: int, bond: float = 10, edge: Edge = "free") -> Array:
+    """The paper's matrices, given to a dense eigensolver."""
+    return dense(assemble(hole, n, edge=edge), bond)
 
 
-def solves_for_critical_bond(hole: Any) -> int:
+def ours(hole: Aperture, n: int | None, bond: float = 10, edge: Edge = "free") -> Array:
+    """The same three eigenvalues from `solve`."""
+    return solve(hole, bond, n=n, edge=edge).eigenvalues
+
+
+def least_n(hole: Aperture, bond: float, edge: Edge = "free") -> int:
+    """The smallest n at which the baseline has 12 digits, which only hindsight can tell."""
+    exact = ours(hole, 4000, bond, edge)
+    for n in itertools.count(5):
+        if np.abs(baseline(hole, n, bond, edge) / exact - 1).max() < 1e-12:
+            break
+    return n
+
+
+def race(one: Callable[[], Array], other: Callable[[], Array], repeat: int) -> tuple[float, float]:
+    """The best seconds of two routes to the same 12 digits."""
+    difference = np.abs(one() / other() - 1).max()
+    if difference > 2e-12:  # each may be 1e-12 from the truth
+        raise ArithmeticError(f"the two routes differ by {difference:.0e}")
+    # Take turns, so that a slow spell of the machine falls on both.
+    first, second = np.min([(seconds(one, 2), seconds(other, 2)) for _ in range(repeat)], axis=0)
+    return first, second
+
+
+def equal_digits() -> Table:
+    """Both routes to 12 digits, with the baseline at its best n."""
+    rows = []
+    cases: list[tuple[float, Edge]] = [(10, "free"), (1300, "free"), (1e6, "pinned")]
+    for hole in (Disc(1), Strip()):
+        for bond, edge in cases:
+            n = least_n(hole, bond, edge)
+            slow, quick = (
+                partial(baseline, hole, n, bond, edge),
+                partial(ours, hole, None, bond, edge),
+            )
+            rows.append((hole.name, f"Bo = {bond:,.0f}, {edge}", n, *race(slow, quick, 30)))
+        rows.append((hole.name, "1,000 values of Bo", *sweep_race(hole, least_n(hole, 1000), 2)))
+    return Table(
+        ["hole", "problem", "best n", "dense (ms)", "icefish (ms)", "dense ÷ icefish"],
+        [(*case, 1000 * slow, 1000 * quick, slow / quick) for *case, slow, quick in rows],
+        ["", "", "", ".2f", ".2f", ".2f"],
+    )
+
+
+def sweep_race(hole: Aperture, n: int, repeat: int) -> tuple[int, float, float]:
+    """`n`, and the seconds for 1,000 Bond numbers from the baseline and from `sweep`."""
+    bonds, matrices = np.geomspace(1, 1000, 1000), assemble(hole, n)
+
+    def looped() -> Array:
+        return np.array([dense(matrices, bond) for bond in bonds])
+
+    return n, *race(looped, lambda: sweep(hole, bonds).eigenvalues, repeat)
+
+
+def solves_for_critical_bond(hole: Aperture) -> int:
     """How many eigenproblems `critical_bond` solves."""
     with mock.patch.object(eigensolver, "eigenvectors", wraps=eigensolver.eigenvectors) as spy:
         critical_bond(hole)
     return spy.call_count
 
 
-def ratios(hole: Any) -> list[float]:
-    """One column of the table of targets."""
-    bonds, matrices = np.geomspace(1, 1000, 1000), assemble(hole, 200)
-
-    def looped() -> Any:
-        return np.array([dense(matrices, bond) for bond in bonds])
-
-    def fast(n: int | None) -> Any:
-        return solve(hole, 10, n=n).eigenvalues
-
-    def speedup(slow: Any, quick: Any, repeat: int) -> float:
-        difference = np.abs(slow() / quick() - 1).max()
-        if difference > 1e-12:
-            raise ArithmeticError(f"the two routes differ by {difference:.0e} for {hole}")
-        # Take turns, so that a slow spell of the machine falls on both.
-        best = np.min([(seconds(slow, 1), seconds(quick, 5)) for _ in range(repeat)], axis=0)
-        return best[0] / best[1]
-
-    small, large = partial(fast, 20_000), partial(fast, 200_000)
-    disc = isinstance(hole, Disc)
-    return [
-        speedup(partial(baseline, hole, 2000), partial(fast, 2000), 3),
-        speedup(looped, lambda: sweep(hole, bonds).eigenvalues, 2),
-        speedup(partial(baseline, hole, 200), partial(fast, None), 100),
-        seconds(large, 3) / seconds(small, 10),
-        peak_megabytes(large) / peak_megabytes(small),
-        peak_megabytes(large),
-        max(map(solves_for_critical_bond, map(Disc, range(1, 7)) if disc else [hole])),
-    ]
+def at_scale(hole: Aperture) -> dict[str, float]:
+    """Costs at the paper's own resolutions and beyond."""
+    slow, quick = race(partial(baseline, hole, 2000), partial(ours, hole, 2000), 3)
+    _, looped, swept = sweep_race(hole, 200, 2)
+    small, large = partial(ours, hole, 20_000), partial(ours, hole, 200_000)
+    holes = [Disc(m) for m in range(1, 7)] if isinstance(hole, Disc) else [hole]
+    return {
+        "3 modes at n = 2000: dense ÷ icefish": slow / quick,
+        "1,000 values of Bo, dense at n = 200: dense ÷ icefish": looped / swept,
+        "n from 20,000 to 200,000: growth in time": seconds(large, 3) / seconds(small, 10),
+        "n from 20,000 to 200,000: growth in memory": peak_megabytes(large) / peak_megabytes(small),
+        "n = 200,000: memory in MB": peak_megabytes(large),
+        "Bo*: most solves for one m": max(map(solves_for_critical_bond, holes)),
+    }
 
 
 def error_against_time() -> dict[str, list[tuple[float, float]]]:
@@ -97,11 +137,11 @@ def error_against_time() -> dict[str, list[tuple[float, float]]]:
     if not ((lower <= exact) & (exact <= upper)).all():
         raise ArithmeticError("the reference values lie outside their enclosures")
 
-    def lanczos(n: int) -> Any:
+    def lanczos(n: int) -> Array:
         with mock.patch.object(eigensolver, "eigenvectors", eigensolver.fast_vectors):
             return solve(hole, 10, n=n).eigenvalues
 
-    def elements(cells: int) -> Any:
+    def elements(cells: int) -> Array:
         return FiniteElements(hole, cells).eigenvalues(10)
 
     ns = [8, 12, 16, 24, 32, 64, 200, 600, 2000]
@@ -118,31 +158,24 @@ def error_against_time() -> dict[str, list[tuple[float, float]]]:
 
 def main(output: Path) -> None:
     """Measure, print and save."""
-    targets = [
-        ("3 modes at n = 2000: speed-up", 100, math.inf),
-        ("1,000 Bond numbers: speed-up", 30, math.inf),
-        ("default solve: speed-up", 5, math.inf),
-        ("n = 20,000 to 200,000: growth in time", 0, 20),
-        ("n = 20,000 to 200,000: growth in memory", 0, 11),
-        ("n = 200,000: memory in MB", 0, 500),
-        ("Bo*: most solves for one m", 0, 15),
-    ]
     with threadpool_limits(THREADS):
-        rows = [
-            (work, f"≥ {low}" if low else f"≤ {high}", *values)
-            + ("met" if all(low <= value <= high for value in values) else "MISSED",)
-            for (work, low, high), *values in zip(targets, ratios(Disc(1)), ratios(Strip()))
-        ]
-        curves, (growth, comparison) = error_against_time(), shape_growth()
+        disc, strip = at_scale(Disc(1)), at_scale(Strip())
+        rows = [(work, disc[work], strip[work]) for work in disc]
+        tables = {
+            "equal-digits": equal_digits(),
+            "scale": Table(["work", "disc", "strip"], rows, ".3g"),
+        }
+        curves = error_against_time()
+        tables["growth"], tables["comparison"] = shape_growth()
 
     machine = (
         f"Measured on {platform.system()} ({platform.machine()}, {os.cpu_count()} cores) with "
         f"{THREADS} BLAS thread, Python {platform.python_version()}, NumPy {np.__version__} and "
         f"SciPy {scipy.__version__}."
     )
-    results = Table(["work", "target", "disc", "strip", "verdict"], rows, ".3g", machine)
     output.mkdir(exist_ok=True)
-    for name, table in {"targets": results, "growth": growth, "comparison": comparison}.items():
+    (output / "machine.md").write_text(machine + "\n", encoding="utf-8")
+    for name, table in tables.items():
         (output / f"{name}.md").write_text(table._repr_markdown_().strip() + "\n", encoding="utf-8")
         print(f"\n{table}")
 

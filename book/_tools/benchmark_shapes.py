@@ -8,7 +8,6 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from importlib.util import find_spec
-from typing import Any
 
 import numpy as np
 import skfem
@@ -17,18 +16,20 @@ from scipy.sparse.linalg import eigsh
 from skfem.models.poisson import laplace, mass
 
 from icefish import Disc, Ellipse, solve
+from icefish.checks import Array
+from icefish.shapes.libraries import Mesh
 from icefish.shapes.meshing import triangulate
 from icefish.shapes.solver import Level, Progress
 from icefish.tables import Table
 
 
-def quadratic(mesh: Any, region: Ellipse) -> tuple[int, Any]:
+def quadratic(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
     """icefish's own method."""
     level = Level(region, mesh, Progress(False))
     return level.size, level.eigenpairs(1, 3, "free")[0]
 
 
-def linear(mesh: Any, region: Ellipse, L: Any) -> tuple[int, Any]:
+def linear(mesh: Mesh, region: Ellipse, L: Array) -> tuple[int, Array]:
     """Piecewise-linear elements, given their single-layer matrix."""
     basis = skfem.Basis(mesh, skfem.ElementTriP1())
     M, K = mass.assemble(basis), laplace.assemble(basis)
@@ -39,7 +40,7 @@ def linear(mesh: Any, region: Ellipse, L: Any) -> tuple[int, Any]:
     return int(basis.N), np.sort(1 / (inverse * region.unit))
 
 
-def bempp(mesh: Any, region: Ellipse) -> tuple[int, Any]:
+def bempp(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
     """Linear elements with bempp-cl's dense single-layer operator, whose kernel is half ours."""
     import bempp_cl.api as api
 
@@ -51,7 +52,7 @@ def bempp(mesh: Any, region: Ellipse) -> tuple[int, Any]:
     return linear(mesh, region, (matrix + matrix.T)[np.ix_(order, order)])
 
 
-def own_linear(mesh: Any, region: Ellipse) -> tuple[int, Any]:
+def own_linear(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
     """Linear elements as a subspace of ours, for machines where bempp-cl will not install."""
     sides = np.tile(np.arange(mesh.nfacets), 2)
     halves = sparse.csr_array((np.full(len(sides), 0.5), (sides, mesh.facets.ravel())))
@@ -63,7 +64,7 @@ def shape_growth() -> tuple[Table, Table]:
     """A table with a row for each method and mesh, and one that compares at equal accuracy."""
     region = Ellipse(1, 1)
     exact = np.array([solve(Disc(m), 1)[0].eigenvalue for m in (1, 1, 2)])
-    methods: dict[str, Callable[[Any, Ellipse], tuple[int, Any]]] = {"icefish": quadratic}
+    methods: dict[str, Callable[[Mesh, Ellipse], tuple[int, Array]]] = {"icefish": quadratic}
     methods |= {"bempp-cl": bempp} if find_spec("bempp_cl") else {"linear": own_linear}
     rows = []
     for name, method in methods.items():

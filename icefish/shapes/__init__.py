@@ -1,5 +1,7 @@
-"""Holes of any shape. Using them needs the extra ``icefish[shapes]``; importing does not."""
+"""Holes of any shape. Using them needs the extra ``shapes``; importing does not."""
 
+from . import solver as solver
+from . import threshold as threshold
 from .geometry import Ellipse, Openings, Polygon
 from .plane_mode import HighSpot, PlaneMode, eigenspace
 from .studies import capillary_limit, refinements

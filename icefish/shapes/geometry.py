@@ -1,29 +1,31 @@
 """Plane regions, and the cleaning and checking of the outlines that describe them."""
 
 import math
+from collections.abc import Iterable, Iterator
 from itertools import combinations
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..apertures import Shape
 from ..checks import Array
-from ..extras import require
+from .libraries import Geometry, shapely
 
 MAX_VERTICES = 100_000
 
+#: One closed curve: an ellipse, or the corners of a polygon.
+Ring: TypeAlias = "Ellipse | Array"
+#: A closed curve as a user may give it.
+Outline: TypeAlias = "ArrayLike | Geometry | Region"
 
-def _shapely() -> Any:
-    return require("shapely", "shapes")
 
-
-def _where(geometry: Any) -> str:
+def _where(geometry: Geometry) -> str:
     point = geometry.representative_point()
     return f"({point.x:.10g}, {point.y:.10g})"
 
 
-class Region(Shape):
+class Region:
     """Water in one or more openings.
 
     Attributes
@@ -34,8 +36,7 @@ class Region(Shape):
         The region, with each ellipse drawn as a fine polygon.
     """
 
-    def __init__(self, parts: list[list[Any]]) -> None:
-        shapely = _shapely()
+    def __init__(self, parts: list[list[Ring]]) -> None:
         self.parts = parts
         pieces = [
             shapely.Polygon(_drawn(outer), [_drawn(island) for island in islands])
@@ -54,15 +55,10 @@ class Region(Shape):
         if not 1e-50 < self.unit < 1e50:
             raise ValueError("the hole's size must be from 1e-50 to 1e50; use other units")
 
-    def _solve(self, bond: float, count: int, edge: str, tolerance: Any, progress: bool) -> Any:
-        from .solver import solve_region
-
-        return solve_region(self, bond, count, edge, tolerance, progress)
-
-    def _critical_bond(self, tolerance: Any, progress: bool) -> float | None:
-        from .threshold import critical_bond
-
-        return critical_bond(self, tolerance, progress)
+    @property
+    def name(self) -> str:
+        """The hole in words, for titles and tables."""
+        return repr(self)
 
 
 class Ellipse(Region):
@@ -78,7 +74,7 @@ class Ellipse(Region):
         An anticlockwise rotation, in radians.
     """
 
-    def __init__(self, a: float, b: float, center: Any = (0, 0), angle: float = 0) -> None:
+    def __init__(self, a: float, b: float, center: ArrayLike = (0, 0), angle: float = 0) -> None:
         self.a, self.b = checks.positive("a", a), checks.positive("b", b)
         self.center = checks.coordinates("center", center)
         if self.center.shape != (2,):
@@ -116,7 +112,7 @@ class Polygon(Region):
     Polygon(4 vertices, area 2)
     """
 
-    def __init__(self, vertices: Any, holes: Any = ()) -> None:
+    def __init__(self, vertices: Outline, holes: Iterable[Outline] | Geometry = ()) -> None:
         if holes is None:
             holes = ()
         if isinstance(holes, Region) or hasattr(holes, "geom_type"):
@@ -154,7 +150,7 @@ class Openings(Region):
         The holes, which must not touch.
     """
 
-    def __init__(self, *shapes: Any) -> None:
+    def __init__(self, *shapes: Outline) -> None:
         if len(shapes) == 1 and isinstance(shapes[0], list | tuple):
             if all(isinstance(shape, Region) for shape in shapes[0]):
                 shapes = tuple(shapes[0])
@@ -167,13 +163,12 @@ class Openings(Region):
         return f"Openings({', '.join(map(repr, self.shapes))})"
 
 
-def _drawn(ring: Any) -> Array:
+def _drawn(ring: Ring) -> Array:
     return ring.points(2048) if isinstance(ring, Ellipse) else ring
 
 
-def _outline(name: str, outline: Any) -> Any:
+def _outline(name: str, outline: Outline) -> Ring:
     """An `Ellipse` as it is, or else the corners of a simple closed curve."""
-    shapely = _shapely()
     if isinstance(outline, Ellipse):
         return outline
     if isinstance(outline, Region):
@@ -182,7 +177,7 @@ def _outline(name: str, outline: Any) -> Any:
         return outline.parts[0][0]
     if hasattr(outline, "geom_type"):
         outline = shapely.get_coordinates(outline)
-    points = checks.reals(name, list(outline) if hasattr(outline, "__next__") else outline)
+    points = checks.reals(name, list(outline) if isinstance(outline, Iterator) else outline)
     if points.ndim != 2 or points.shape[1] != 2 or not 3 <= len(points) <= MAX_VERTICES:
         raise ValueError(
             f"{name} must be a list of 3 to {MAX_VERTICES:,} (x, y) points, one in each row; got "
@@ -210,8 +205,7 @@ def _outline(name: str, outline: Any) -> Any:
     return np.array(polygon.simplify(noise).normalize().exterior.coords[:-1])
 
 
-def _add_island(parts: list[list[Any]], name: str, ring: Any) -> None:
-    shapely = _shapely()
+def _add_island(parts: list[list[Ring]], name: str, ring: Ring) -> None:
     island = shapely.Polygon(_drawn(ring))
     waters = [shapely.Polygon(_drawn(outer), list(map(_drawn, rest))) for outer, *rest in parts]
     for part, water in zip(parts, waters):

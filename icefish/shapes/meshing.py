@@ -4,18 +4,13 @@ This file only chooses points. The CDT library triangulates them and mends poor 
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..checks import Array
-from ..extras import require
-from .geometry import Ellipse, Region
-
-shapely = require("shapely", "shapes")
-cdt = require("pythoncdt", "shapes")
-skfem = require("skfem", "shapes")
+from .geometry import Ellipse, Region, Ring
+from .libraries import Geometry, Mesh, cdt, shapely, skfem
 
 #: The dense matrix then takes 1.15 GB.
 MAX_UNKNOWNS = 12_000
@@ -37,7 +32,7 @@ def _limit(unknowns: float) -> None:
 def _rings(region: Region, rim: float) -> list[list[Array]]:
     """The outlines in the region's own units, with ellipses drawn to match the mesh."""
 
-    def ring(outline: Any) -> Array:
+    def ring(outline: Ring) -> Array:
         if isinstance(outline, Ellipse):
             count = 2 * math.pi * max(outline.a / region.unit, outline.b / region.unit, 0.6) / rim
             _limit(3 * count)
@@ -50,7 +45,7 @@ def _rings(region: Region, rim: float) -> list[list[Array]]:
 class _Sizes:
     """The wanted length of an element's side, as a function of position."""
 
-    def __init__(self, water: Any, h: float, rim: float) -> None:
+    def __init__(self, water: Geometry, h: float, rim: float) -> None:
         self.h, self.rim, self.slope, self.outline = h, rim, 1.3 * math.sqrt(h), water.boundary
         shapely.prepare(self.outline)
         corners, sizes = [], []
@@ -64,7 +59,7 @@ class _Sizes:
             sizes.append(np.maximum(size[size < rim], 1e-6))
         self.corners, self.corner_sizes = np.concatenate(corners), np.concatenate(sizes)
 
-    def __call__(self, points: Array, depth: Any = 0.0, reach: float = 0.0) -> Array:
+    def __call__(self, points: Array, depth: float | Array = 0.0, reach: float = 0.0) -> Array:
         """The least size within `reach` of `points`, which lie `depth` from the rim."""
         size = np.minimum(self.h, self.rim + 0.6 * np.maximum(depth - reach, 0))
         size = np.broadcast_to(size, len(points))
@@ -88,7 +83,7 @@ def _rim_points(ring: Array, sizes: _Sizes) -> Array:
         points = np.insert(points, np.flatnonzero(long) + 1, (points + step / 2)[long], axis=0)
 
 
-def _inner_points(water: Any, sizes: _Sizes) -> Array:
+def _inner_points(water: Geometry, sizes: _Sizes) -> Array:
     """Nested triangular lattices, each kept where the last was too coarse."""
     radius = np.abs(water.bounds).max()
     spacing = sizes.h * 2.0 ** math.ceil(math.log2(4 * radius / sizes.h))
@@ -106,7 +101,7 @@ def _inner_points(water: Any, sizes: _Sizes) -> Array:
     return np.unique(np.concatenate(found), axis=0)
 
 
-def triangulate(region: Region, h: float, rim: float) -> Any:
+def triangulate(region: Region, h: float, rim: float) -> Mesh:
     """Mesh `region`, in its own units, with sides of about `h` inside and `rim` on the rim."""
     parts = _rings(region, rim)
     water = shapely.MultiPolygon([shapely.Polygon(outer, islands) for outer, *islands in parts])

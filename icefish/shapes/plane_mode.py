@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import Array
-from ..extras import require
+from ..checks import Array, Numbers
 from ..modes import Mode
 from .geometry import Region
+from .libraries import shapely
+from .surface import Peak, Surface
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def eigenvalue_scale(region: Region, bond: float) -> float:
@@ -34,7 +37,9 @@ class HighSpot(tuple[float, float]):
     on_edge: bool
     margin: float
 
-    def __new__(cls, point: Any, on_edge: bool = False, margin: float = 0.0) -> "HighSpot":
+    def __new__(
+        cls, point: Sequence[float] | Array, on_edge: bool = False, margin: float = 0.0
+    ) -> "HighSpot":
         spot = super().__new__(cls, (float(point[0]), float(point[1])))
         spot.on_edge, spot.margin = bool(on_edge), float(margin)
         return spot
@@ -54,21 +59,21 @@ class PlaneMode(Mode):
         bond: float,
         edge: str,
         region: Region,
-        surface: Any,
+        surface: Surface,
         nodal: Array,
         offset: float,
     ) -> None:
         super().__init__(eigenvalue, error, bond, edge)
-        self.region, self._surface = region, surface
-        self._nodal, self._offset = nodal, offset  # ξ unscaled; the constant to take from its Ŝξ
+        self.region, self.surface = region, surface
+        self.nodal, self.offset = nodal, offset  # ξ unscaled; the constant to take from its Ŝξ
 
     @cached_property
-    def _peak(self) -> Any:
-        return self._surface.peak(self._nodal)
+    def _peak(self) -> Peak:
+        return self.surface.peak(self.nodal)
 
     @property
     def _values(self) -> Array:
-        return self._nodal / self._peak.value
+        return self.nodal / self._peak.value
 
     @property
     def _tension(self) -> float:
@@ -76,12 +81,18 @@ class PlaneMode(Mode):
 
     def _source(self, points: Array) -> Array:
         """The right side of (1 − tension) ξ − tension Δξ = source, in the mesh's units."""
-        layer = self._nodal @ self._surface.layer.at(points) - self._offset
+        layer = self.nodal @ self.surface.layer.at(points) - self.offset
         return self.eigenvalue * eigenvalue_scale(self.region, self.bond) * layer
 
-    def profile(self, x: ArrayLike, y: ArrayLike) -> Any:
+    @overload
+    def profile(self, x: float, y: float) -> float: ...
+    @overload
+    def profile(self, x: Numbers, y: float | Numbers) -> Array: ...
+    @overload
+    def profile(self, x: float, y: Numbers) -> Array: ...
+    def profile(self, x: float | Numbers, y: float | Numbers) -> float | Array:
         """ξ at points of the water, rim included. `x` and `y` broadcast."""
-        shapely, region = require("shapely", "shapes"), self.region
+        region = self.region
         x, y = checks.broadcast(x=checks.coordinates("x", x), y=checks.coordinates("y", y))
         points = np.column_stack([x.ravel(), y.ravel()])
         shapely.prepare(region.geometry)
@@ -92,8 +103,8 @@ class PlaneMode(Mode):
                 f"(x, y) = {tuple(points[~wet][0].tolist())} is outside the hole; give points in "
                 "the water, which shapely.intersects_xy(shape.geometry, x, y) selects"
             )
-        values = self._surface.evaluate(self._values, (points - region.origin) / region.unit)
-        return values.reshape(x.shape) if x.ndim else values.item()
+        values = self.surface.evaluate(self._values, (points - region.origin) / region.unit)
+        return checks.unwrap(values.reshape(x.shape))
 
     def edge_curvature(self) -> float:
         """The second derivative of ξ normal to a free rim, at the rim's highest point.
@@ -103,7 +114,7 @@ class PlaneMode(Mode):
         """
         if self.edge != "free" or self.bond == math.inf:
             raise ValueError("edge_curvature needs edge='free' and a finite bond")
-        surface, u, unit = self._surface, self._nodal, self.region.unit
+        surface, u, unit = self.surface, self.nodal, self.region.unit
         (_, value), along, probes, weights = surface.summit(u)
         laplacian = self.bond * unit**2 * value - self._source(probes) @ weights / self._tension
         normal = laplacian / 2 if along is None else laplacian - along
@@ -115,45 +126,46 @@ class PlaneMode(Mode):
 
     @cached_property
     def _high_spot(self) -> HighSpot:
-        shapely, region = require("shapely", "shapes"), self.region
-        rim = self._surface.rim_peak(self._nodal)
+        region = self.region
+        rim = self.surface.rim_peak(self.nodal)
         margin = max(1 - abs(rim.value / self._peak.value), 0)
         on_edge = margin == 0
-        if self._close_call():
+        if self.is_close_call():
             on_edge = self.edge_curvature() <= 0
-            rim = self._surface.summit(self._nodal).peak
+            rim = self.surface.summit(self.nodal).peak
         point = rim.point
         if not on_edge:
             equation = (self._tension, self.edge == "pinned", self._source)
-            point = self._surface.sharpened_peak(self._nodal, self._peak.point, *equation)
+            point = self.surface.sharpened_peak(self.nodal, self._peak.point, *equation)
         point = region.origin + region.unit * point
         if on_edge or not shapely.contains_xy(region.geometry, *point):
             line = shapely.shortest_line(region.geometry.boundary, shapely.Point(point))
             point = line.coords[0]  # the mesh of an ellipse only approximates its rim
         return HighSpot(point, on_edge, 0 if on_edge else margin)
 
-    def _close_call(self) -> bool:
+    def is_close_call(self) -> bool:
         """Whether the peak is so near a free rim that curvature must decide, and not height."""
         if self.edge != "free" or self.bond == math.inf:
             return False
-        surface = self._surface
-        if abs(surface.rim_peak(self._nodal).value / self._peak.value) < 0.99:
+        surface = self.surface
+        if abs(surface.rim_peak(self.nodal).value / self._peak.value) < 0.99:
             return False
         start, middle, end = surface.nodes[surface.rim]
         return bool((np.hypot(*(middle - self._peak.point).T) < np.hypot(*(end - start).T)).any())
 
-    def plot(self, ax: Any = None, colorbar: bool = True) -> Any:
+    def plot(self, ax: "Axes | None" = None, colorbar: bool = True) -> "Axes":
         """Draw ξ with its high spot, a disc if on the edge and a star if inside. Returns `ax`."""
-        import matplotlib.pyplot as plt
+        import matplotlib.pyplot as plt  # slow to import, and nothing else here needs it
+        from matplotlib.tri import Triangulation
 
         ax = ax or plt.subplots(layout="constrained")[1]
-        surface, region = self._surface, self.region
+        surface, region = self.surface, self.region
         x, y = (region.origin + region.unit * surface.nodes).T
         quarters = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
         triangles = surface.basis.element_dofs.T[:, quarters].reshape(-1, 3)
         values = np.clip(self._values, -1, 1)
-        filled = ax.tricontourf(x, y, triangles, values, np.linspace(-1, 1, 21), cmap="RdBu_r")
-        shapely = require("shapely", "shapes")
+        mesh = Triangulation(x, y, triangles)
+        filled = ax.tricontourf(mesh, values, np.linspace(-1, 1, 21), cmap="RdBu_r")
         for ring in shapely.get_rings(shapely.get_parts(region.geometry)):
             ax.plot(*ring.xy, color="k", linewidth=1)
         spot = self.high_spot()
@@ -174,9 +186,9 @@ def eigenspace(modes: Sequence[PlaneMode], samples: int = 24) -> list[PlaneMode]
     first = modes[0]
     if len(modes) < 2 or modes[1].eigenvalue / first.eigenvalue - 1 > first.error + modes[1].error:
         return [first]
-    shared = (first.eigenvalue, first.error, first.bond, first.edge, first.region, first._surface)
+    shared = (first.eigenvalue, first.error, first.bond, first.edge, first.region, first.surface)
     angles = np.arange(checks.integer("samples", samples, 1, 10_000)) * math.pi / samples
     weights = np.column_stack([np.cos(angles), np.sin(angles)])
-    nodal = weights @ [first._nodal, modes[1]._nodal]
-    offsets = weights @ [first._offset, modes[1]._offset]
+    nodal = weights @ [first.nodal, modes[1].nodal]
+    offsets = weights @ [first.offset, modes[1].offset]
     return [PlaneMode(*shared, u, offset) for u, offset in zip(nodal, offsets)]

@@ -5,24 +5,21 @@ all triangles it is smooth away from the rim, so the outer integral needs only a
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from ..checks import Array
-from ..extras import require
-
-skfem = require("skfem", "shapes")
+from ..checks import Array, ComplexArray
+from .libraries import Basis, skfem
 
 _NEAR = 3.0  # in radii of the source triangle
 _FLOOR = 1e-9  # keeps the Gauss rule finite on its own points, where the exact value replaces it
 _ENTRIES_PER_BLOCK = 1_000_000
 
 
-def triangle_potentials(corners: Array, x: Array) -> Array:
+def triangle_potentials(corners: ComplexArray, x: ComplexArray) -> Array:
     """∫ φ(y) / (2π|x − y|) dy for a triangle's six shape functions, at x in its plane.
 
     `corners` has shape (3, k) and `x` shape (k,), with points as complex numbers. The result has
@@ -64,7 +61,7 @@ def triangle_potentials(corners: Array, x: Array) -> Array:
     return np.array(vertex + middle) * np.sign(area) / (2 * np.pi)
 
 
-def _rule(basis: Any) -> tuple[Array, Any]:
+def _rule(basis: Basis) -> tuple[Array, sparse.csc_array]:
     """A basis's Gauss points, and a sparse matrix of its weighted shape functions there."""
     points = np.moveaxis(np.asarray(basis.global_coordinates()), 0, -1)
     values = np.array([np.asarray(function[0]) * basis.dx for function in basis.basis])
@@ -79,7 +76,7 @@ def _rule(basis: Any) -> tuple[Array, Any]:
 class SingleLayer:
     """The potentials of a mesh's quadratic basis functions."""
 
-    def __init__(self, basis: Any) -> None:
+    def __init__(self, basis: Basis) -> None:
         self.basis = basis
         self.points, matrix = _rule(basis)
         self.weights = matrix.tocsr() / (2 * np.pi)
@@ -104,7 +101,7 @@ class SingleLayer:
         """The Galerkin matrix L. `report` is told the fraction that is done."""
         basis, mesh = self.basis, self.basis.mesh
         # The potential has a d log d term at distance d from the rim: use more points there.
-        on_rim: Any = np.isin(mesh.t, mesh.boundary_nodes()).any(axis=0)
+        on_rim = np.asarray(np.isin(mesh.t, mesh.boundary_nodes()).any(axis=0))
         order = cKDTree(self.centres).indices  # neighbours together, so a block has few rows
         rules = [
             _rule(skfem.Basis(mesh, basis.elem, intorder=degree, elements=order[chosen[order]]))

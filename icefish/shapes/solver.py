@@ -4,7 +4,6 @@ import math
 import sys
 import time
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,9 +11,10 @@ from scipy.linalg.blas import dsymv
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from .. import checks
-from ..checks import Array
+from ..checks import Array, Number
 from ..modes import Modes
 from .geometry import Region
+from .libraries import Mesh
 from .meshing import MeshTooLarge, triangulate
 from .plane_mode import PlaneMode, eigenvalue_scale
 from .surface import Surface
@@ -55,14 +55,14 @@ class Progress:
 class Level:
     """One mesh of a region with its matrices, which serve every Bond number."""
 
-    def __init__(self, region: Region, mesh: Any, progress: Progress) -> None:
+    def __init__(self, region: Region, mesh: Mesh, progress: Progress) -> None:
         self.region, self.surface = region, Surface(mesh)
         self.size = int(self.surface.basis.N)
         self.L = self.surface.layer.matrix(
             lambda done: progress(f"assembling {self.size:,} unknowns, {done:.0%}")
         )
 
-    def energy(self, bond: float) -> Any:
+    def energy(self, bond: float) -> sparse.csr_array:
         """M + K/Bo, scaled so that it stays finite from Bo = 0 to ∞."""
         tension = 1 / (1 + bond * self.region.unit**2)
         gravity = eigenvalue_scale(self.region, bond) / self.region.unit if bond else 0
@@ -102,7 +102,9 @@ class Level:
         scale = eigenvalue_scale(self.region, bond)
         return 1 / (scale * values[:0:-1]), np.array([spread(x) for x in vectors.T[:0:-1]])
 
-    def modes(self, values: Array, vectors: Array, error: Array, bond: float, edge: str) -> Modes:
+    def modes(
+        self, values: Array, vectors: Array, error: Array, bond: float, edge: str
+    ) -> Modes[PlaneMode]:
         """Wrap the result of `eigenpairs`."""
         # Off the rim, the equation's residual is the volume constraint's constant force.
         weights = self.surface.volumes.copy()
@@ -134,7 +136,7 @@ def levels(region: Region, h: float, rim: float, progress: Progress) -> Iterator
         yield level
 
 
-def check_tolerance(tolerance: Any, default: float, least: float) -> float:
+def check_tolerance(tolerance: float | None, default: float, least: float) -> float:
     """Return a valid tolerance."""
     value = default if tolerance is None else checks.real("tolerance", tolerance)
     if not least <= value <= 0.1:
@@ -144,7 +146,7 @@ def check_tolerance(tolerance: Any, default: float, least: float) -> float:
 
 def refine(
     region: Region, bond: float, count: int, edge: str, h: float, report: Progress
-) -> Iterator[Modes]:
+) -> Iterator[Modes[PlaneMode]]:
     """The modes on ever finer meshes. Errors rest on the change in λ, so the first is infinite."""
     count = checks.integer("count", count, 1, MAX_COUNT)
     local = bond * region.unit**2
@@ -171,10 +173,10 @@ def refine(
         del level  # its matrix must go before the next is made
 
 
-def solve_region(
-    region: Region, bond: float, count: int, edge: str, tolerance: Any, progress: bool
-) -> Modes:
-    """Refine until λ changes by less than `tolerance`."""
+def solve_to_tolerance(
+    region: Region, bond: float, count: int, edge: str, tolerance: float | None, progress: bool
+) -> Modes[PlaneMode]:
+    """Refine until λ changes by less than `tolerance`. A `bond` of 0 means the limit Bo → 0."""
     tolerance = check_tolerance(tolerance, 1e-4, 1e-6)
     h = min(COARSE, 0.19 * (tolerance / 1e-4) ** 0.25)
     with Progress(progress) as report:
@@ -186,3 +188,11 @@ def solve_region(
         f"{result.n:,} unknowns; a finer mesh would pass the size limit"
     )
     return result
+
+
+def solve(
+    region: Region, bond: Number, count: int, edge: str, tolerance: float | None, progress: bool
+) -> Modes[PlaneMode]:
+    """The lowest modes of a plane region. `icefish.solve` explains the arguments."""
+    bond, edge = checks.bond_number(bond), checks.edge_law(edge)
+    return solve_to_tolerance(region, bond, count, edge, tolerance, progress)

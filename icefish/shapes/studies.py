@@ -1,14 +1,16 @@
 """Tools for testing the conjecture: the limit Bo → 0, and a sequence of meshes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from .. import checks
+from ..checks import Edge
 from ..modes import Modes
 from .geometry import Region
+from .plane_mode import PlaneMode
+from .solver import COARSE, Progress, refine, solve_to_tolerance
 
 
-def _check(shape: Any, limit: bool) -> Region:
+def _check(shape: object, limit: bool) -> Region:
     if not isinstance(shape, Region):
         raise TypeError(f"shape must be an Ellipse, a Polygon or Openings; got {shape!r}")
     if limit and len(shape.parts) > 1:
@@ -21,22 +23,22 @@ def _check(shape: Any, limit: bool) -> Region:
 
 def capillary_limit(
     shape: Region, count: int = 3, *, tolerance: float | None = None, progress: bool = True
-) -> Modes:
+) -> Modes[PlaneMode]:
     """Solve the limit Bo → 0 of one opening with a free edge, where gravity drops out.
 
     The eigenvalues are the limits of Bo·λ. The arguments are those of `icefish.solve`.
     """
-    return _check(shape, True)._solve(0.0, count, "free", tolerance, progress)
+    return solve_to_tolerance(_check(shape, True), 0.0, count, "free", tolerance, progress)
 
 
-def refinements(shape: Region, bond: float, count: int = 3, edge: str = "free") -> Iterator[Modes]:
+def refinements(
+    shape: Region, bond: float, count: int = 3, edge: Edge = "free"
+) -> Iterator[Modes[PlaneMode]]:
     """Yield the modes on meshes that are each 1.5 times finer, up to the size limit.
 
     ``bond=0`` means the `capillary_limit`. Each ``error`` rests on the change in λ from the
     last mesh, so the first is infinite.
     """
-    from .solver import COARSE, Progress, refine
-
     limit = checks.real("bond", bond) == 0 and checks.edge_law(edge) == "free"
     bond = 0.0 if limit else checks.bond_number(bond)
     return refine(_check(shape, limit), bond, count, checks.edge_law(edge), COARSE, Progress(False))

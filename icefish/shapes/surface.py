@@ -2,17 +2,13 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
-from ..extras import require
+from ..checks import Array, Indices
+from .libraries import Geometry, Mesh, poisson, shapely, skfem
 from .singular import SingleLayer
-
-shapely = require("shapely", "shapes")
-skfem = require("skfem", "shapes")
-poisson = require("skfem.models.poisson", "shapes")
 
 
 class Peak(NamedTuple):
@@ -38,7 +34,7 @@ class Summit(NamedTuple):
 class Surface:
     """The finite-element space on `mesh`. A function on it is the array of its nodal values."""
 
-    def __init__(self, mesh: Any) -> None:
+    def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
         self.basis = skfem.Basis(mesh, skfem.ElementTriP2(), intorder=4)
         self.mass = poisson.mass.assemble(self.basis)
@@ -51,7 +47,7 @@ class Surface:
         self.rim = self.sides[:, mesh.boundary_facets()]
 
     @cached_property
-    def _tree(self) -> Any:
+    def _tree(self) -> Geometry:
         return shapely.STRtree(shapely.polygons(self.mesh.p.T[self.mesh.t.T]))
 
     def evaluate(self, u: Array, points: Array) -> Array:
@@ -61,7 +57,7 @@ class Surface:
         shapes = np.array([self.basis.elem.lbasis(local, i)[0] for i in range(6)])
         return (u[self.basis.element_dofs[:, element]] * shapes).sum(axis=0)
 
-    def _side_peak(self, u: Array, sides: Array) -> tuple[Peak, int, float]:
+    def _side_peak(self, u: Array, sides: Indices) -> tuple[Peak, int, float]:
         """The peak over `sides`, which of them holds it, and how far along."""
         start, middle, end = u[sides]
         slope, bend = 4 * middle - 3 * start - end, 2 * (start + end - 2 * middle)

@@ -2,7 +2,6 @@
 
 import math
 from functools import cache
-from typing import Any
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -22,7 +21,7 @@ _SPLIT = 5e-4
 def _inwardness(mode: PlaneMode) -> float:
     """Positive if the high spot is inside. Near the threshold it is smooth in Bo."""
     curvature = mode.edge_curvature() * mode.region.unit**2
-    return curvature if mode._close_call() else abs(curvature)
+    return curvature if mode.is_close_call() else abs(curvature)
 
 
 def _threshold(level: Level, guess: float, step: float, tolerance: float) -> float | None:
@@ -50,7 +49,7 @@ def _threshold(level: Level, guess: float, step: float, tolerance: float) -> flo
     return float(brentq(worst, low, high, rtol=tolerance / 10, xtol=1e-300))
 
 
-def critical_bond(region: Region, tolerance: Any, progress: bool) -> float | None:
+def critical_bond(region: Region, tolerance: float | None, progress: bool) -> float | None:
     """Refine until two successive meshes give the same Bo* within `tolerance`."""
     tolerance = check_tolerance(tolerance, 0.02, 1e-3)
     found: list[float | None] = []

@@ -12,15 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
 
-from . import basis, checks, eigensolver
-from .apertures import Aperture, Family, check_aperture
-from .assembly import Pencil, single_layer_product
-from .checks import Array
-from .modes import Modes
-from .profiles import LineMode
-from .solver import resolution, shares, solve
+from .. import basis, checks, eigensolver
+from ..apertures import Aperture, Family, check_aperture, modes_per_family, resolution
+from ..assembly import Pencil, single_layer_product
+from ..checks import Array, ComplexArray, Number
+from ..solver import solve
+from .modes import DampedMode, DampedModes
 
 MAX_COUNT = 100
+#: The least basis, which places the high spot as well as `solve` does once it has been doubled.
+_LEAST_SIZE = 256
+#: Refinements before giving up. One is nearly always enough.
+_REFINEMENTS = 4
 
 
 class _Reduced(NamedTuple):
@@ -39,7 +42,7 @@ def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
     # Any profile is a multiple of the first h_j plus a pinned profile, and K does not couple
     # the two. The static response is the combination of least energy.
     h = np.eye(1, size + 1)
-    c = pencil.backward(pencil.forward(pencil.restrict(h)))
+    c = pencil.solve_upper(pencil.solve_lower(pencil.restrict(h)))
     static = h - pencil.expand(c)
     mu, slope = basis.edge_values(family, 1)[0], basis.edge_slopes(family, 1)[0]
     norm = np.sqrt((static**2).sum() + (mu**2 * slope + (pencil.stiffness * c**2).sum()) / bond)
@@ -51,16 +54,16 @@ def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
         layer = product(series[k : k + 1])
         diagonal[k] = layer[0] @ series[k]
         if k + 1 < steps:
-            y = pencil.forward(pencil.restrict(layer))
-            for _ in range(2):
+            y = pencil.solve_lower(pencil.restrict(layer))
+            for _ in range(2):  # orthogonalising twice is enough to reach rounding
                 y -= (y @ whitened[: k + 1].T) @ whitened[: k + 1]
             off[k] = np.linalg.norm(y)
             whitened[k + 1] = y / off[k]
-            series[k + 1] = pencil.expand(pencil.backward(y / off[k]))
+            series[k + 1] = pencil.expand(pencil.solve_upper(y / off[k]))
     return _Reduced(series, diagonal, off, mu / norm)
 
 
-def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> Array:
+def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> ComplexArray:
     """The lowest oscillating roots, roughly, from a linearisation in 1/(iω)."""
     values, vectors = eigh_tridiagonal(diagonal, off)
     W, rim = np.diag(np.sqrt(np.abs(values))), vectors[0]
@@ -72,10 +75,12 @@ def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> A
     return lowest[np.argsort(lowest.real)]
 
 
-def _polish(diagonal: Array, off: Array, gamma: float, omega: complex) -> tuple[complex, Array]:
+def _polish(
+    diagonal: Array, off: Array, gamma: float, omega: complex
+) -> tuple[complex, ComplexArray]:
     """Inverse iteration with the Rayleigh functional. Returns ω and y."""
     y = np.ones(len(diagonal), dtype=complex)
-    for _ in range(5):
+    for _ in range(5):  # each step at least doubles the digits
         square = (omega * (1 + 1e-13)) ** 2  # just off the root, where the solve would fail
         band = np.array([np.r_[0, -square * off], 1 - square * diagonal, np.r_[-square * off, 0]])
         band[1, 0] += 1j * omega * gamma
@@ -90,9 +95,9 @@ def _polish(diagonal: Array, off: Array, gamma: float, omega: complex) -> tuple[
     return complex(omega.real, gamma * abs(y[0]) * abs(y[0]) / (2 * kinetic)), y
 
 
-def _roots(
+def _roots_at_size(
     family: Family, size: int, steps: int, bond: float, mobility: float, count: int
-) -> tuple[Array, Array]:
+) -> tuple[ComplexArray, ComplexArray]:
     """Frequencies, and a series for each."""
     series, diagonal, off, rim = _reduce(family, size, bond, min(steps, size // 2))
     gamma = rim**2 / bond / mobility
@@ -101,25 +106,25 @@ def _roots(
     return np.array(omega), np.array(y) @ series
 
 
-def _converged(
+def _roots_to_tolerance(
     family: Family, bond: float, mobility: float, count: int
-) -> tuple[Array, Array, Array]:
+) -> tuple[ComplexArray, Array, ComplexArray]:
     """Refine the basis and the Lanczos space together. Returns ω, the error of ω², and series."""
     # A pinned edge has the thinnest boundary layer, so its resolution serves every Γ.
-    size = max(eigensolver.converged(family, bond, "pinned", count).size, 256)
+    size = max(eigensolver.solve_to_tolerance(family, bond, "pinned", count).size, _LEAST_SIZE)
     steps = 2 * count + 20 + 2 * math.isqrt(family.order)
-    omega, series = _roots(family, size, steps, bond, mobility, count)
+    omega, series = _roots_at_size(family, size, steps, bond, mobility, count)
     limit = 2 * eigensolver.MAX_AUTOMATIC_SIZE
-    for _ in range(4):
+    for _ in range(_REFINEMENTS):
         size, steps, previous = min(2 * size, limit), steps * 4 // 3, omega
-        omega, series = _roots(family, size, steps, bond, mobility, count)
+        omega, series = _roots_at_size(family, size, steps, bond, mobility, count)
         error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
         if error.max() <= 1e-12 or size == limit:  # the same size twice would look converged
             break
     return omega, error, series
 
 
-def solve_damped(aperture: Aperture, bond: float, mobility: float, count: int = 3) -> Modes:
+def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int = 3) -> DampedModes:
     """Find the lowest oscillating modes when the rim obeys Hocking's law.
 
     The time factor is exp(iωt), so Im ω ≥ 0 is the decay rate. Roots that do not oscillate
@@ -158,22 +163,23 @@ def solve_damped(aperture: Aperture, bond: float, mobility: float, count: int = 
     if not mobility >= 0:
         raise ValueError(f"mobility must be from 0 (pinned) to math.inf (free); got {mobility}")
 
-    def mode(value: complex, error: float, family: Family, rank: int, series: Array) -> LineMode:
-        return LineMode(complex(value), float(error), bond, "hocking", family, rank, series.copy)
-
     if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
         limit = solve(aperture, bond, count, edge="pinned" if mobility < 1 else "free")
-        modes = [mode(m.eigenvalue, m.error, m.family, m.rank, m.series + 0j) for m in limit]
-        return Modes(aperture, modes, limit.n)
+        modes = [
+            DampedMode(m.eigenvalue, m.error, bond, m.family, m.rank, m.series.astype(complex))
+            for m in limit
+        ]
+        return DampedModes(aperture, modes, limit.n)
 
     modes, size = [], 0
-    for family, share in zip(aperture.families(), shares(aperture, count)):
-        if share:
-            omega, error, series = _converged(family, bond, mobility, share)
-            modes += [mode(omega[k] ** 2, error[k], family, k, series[k]) for k in range(share)]
+    for family, wanted in modes_per_family(aperture, count).items():
+        if wanted:
+            omega, error, series = _roots_to_tolerance(family, bond, mobility, wanted)
+            for k in range(wanted):
+                modes.append(DampedMode(omega[k] ** 2, error[k], bond, family, k, series[k]))
             size = max(size, series.shape[1] - 1)
     modes.sort(key=lambda mode: mode.frequency.real)
-    result = Modes(aperture, modes, resolution(aperture, size, bond))
+    result = DampedModes(aperture, modes, resolution(aperture, size, constrained=True))
     if result.error.max() > 1e-12:
         checks.warn_unconverged(
             f"solve_damped reached a relative error of {result.error.max():.0e}, not 1e-12"

@@ -9,34 +9,35 @@ import math
 import operator
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import eigh
 
-from . import checks
-from .apertures import Aperture, Family, check_aperture, family_sizes
-from .checks import Array
-from .extras import require
-from .solver import shares
+from .. import checks
+from ..apertures import Aperture, Family, check_aperture, family_sizes, modes_per_family
+from ..checks import Array, Edge, Number
+from .balls import Ball, BallMatrix, ball_matrix, flint, is_positive_definite
 
 MAX_COUNT = 30
 MAX_SIZE = 400
 WIDTH = 1e-10
+#: The working precision: enough beyond a float's 53 bits that the balls' radii do not matter.
 _BITS = 80
+#: How far a proposal is moved outward, in successive tries at proving it.
 _MARGINS = (2e-14, 1e-12, 1e-9, 1e-5, 1e-2)
 
 
 class Forms(NamedTuple):
     """The matrices A', B and CᵀC + E on the head, and the tail's constants κ and τ."""
 
-    energy: Any
-    layer: Any
-    coupling: Any
-    kappa: Any
-    tau: Any
+    energy: BallMatrix
+    layer: BallMatrix
+    coupling: BallMatrix
+    kappa: Ball
+    tau: Ball
 
-    def schur(self, value: Any) -> Any:
+    def schur(self, value: Ball) -> BallMatrix:
         """S(λ). If it has fewer than k eigenvalues ≤ 0, and λτ < κ, then λ_k ≥ λ."""
         weight = value**2 / (self.kappa - value * self.tau)
         return self.energy - self.layer * value - self.coupling * weight
@@ -44,10 +45,10 @@ class Forms(NamedTuple):
 
 def _forms(family: Family, head: int, bond: float, edge: str, balls: bool) -> Forms:
     """Build the forms in ball arithmetic, or in floating point."""
-    number: Any = require("flint", "bounds").arb if balls else float
-    matrix: Any = _ball_matrix if balls else np.asarray
-    times: Any = operator.mul if balls else operator.matmul
-    pi = number.pi() if balls else math.pi
+    number = flint.arb if balls else float
+    matrix = ball_matrix if balls else np.asarray
+    times = operator.mul if balls else operator.matmul
+    pi = flint.arb.pi() if balls else math.pi
     far = 3 * head
     nu, one = number(family.nu), number(1)
     j = np.array([number(family.first + i) for i in range(far)])
@@ -73,7 +74,7 @@ def _forms(family: Family, head: int, bond: float, edge: str, balls: bool) -> Fo
     R = matrix(R)
     C = times(matrix(L[head:]), R)
 
-    def congruent(middle: Array) -> Any:
+    def congruent(middle: Array) -> BallMatrix:
         return times(times(R.transpose(), matrix(middle)), R)
 
     return Forms(
@@ -130,8 +131,10 @@ class _Bounds:
         proposal, vectors = self.propose_lower(k)
         forms = self.balls
 
-        def holds(value: Any) -> bool:
-            return value * forms.tau < forms.kappa and _positive(forms.schur(value), vectors[:, k:])
+        def holds(value: Ball) -> bool:
+            return value * forms.tau < forms.kappa and is_positive_definite(
+                forms.schur(value), vectors[:, k:]
+            )
 
         return _certify(holds, proposal, -1)
 
@@ -139,30 +142,16 @@ class _Bounds:
         """A proved upper bound on the family's eigenvalue k, counted from 0."""
         values, vectors = self.ritz
         A, B = self.balls[:2]
-        return _certify(lambda value: _positive(B * value - A, vectors[:, : k + 1]), values[k], +1)
+        return _certify(
+            lambda value: is_positive_definite(B * value - A, vectors[:, : k + 1]), values[k], +1
+        )
 
 
-def _ball_matrix(array: Array) -> Any:
-    return require("flint", "bounds").arb_mat(array.tolist())
-
-
-def _positive(form: Any, vectors: Array) -> bool:
-    """Prove that `form` is positive definite on the span of the columns, by Gershgorin."""
-    X = _ball_matrix(vectors)
-    S = np.array((X.transpose() * (form * X)).tolist())
-    diagonal = S.diagonal().copy()
-    if not all(entry > 0 for entry in diagonal):
-        return False
-    np.fill_diagonal(S, 0)
-    root = np.sqrt(diagonal)
-    return all(radius < centre for radius, centre in zip(np.abs(S) @ (1 / root), root))
-
-
-def _certify(holds: Callable[[Any], bool], proposal: float, outward: int) -> float:
+def _certify(holds: Callable[[Ball], bool], proposal: float, outward: int) -> float:
     """Move outward from `proposal` to a float that `holds` proves. Floats are exact balls."""
     for margin in _MARGINS:
         value = float(proposal * (1 + outward * margin))
-        if holds(require("flint", "bounds").arb(value)):
+        if holds(flint.arb(value)):
             return value
     raise ArithmeticError("no bound could be established; try another n, or a smaller count")
 
@@ -177,11 +166,11 @@ def _refined(family: Family, bond: float, edge: str, count: int) -> _Bounds:
 
 
 def enclose(
-    aperture: Aperture, bond: float, count: int = 3, *, n: int | None = None, edge: str = "free"
+    aperture: Aperture, bond: Number, count: int = 3, *, n: int | None = None, edge: Edge = "free"
 ) -> Array:
     """Return proved lower and upper bounds on the lowest eigenvalues λ of the true problem.
 
-    Needs the extra ``icefish[bounds]``.
+    Needs the extra ``bounds``.
 
     Parameters
     ----------
@@ -220,19 +209,19 @@ def enclose(
     """
     aperture, bond = check_aperture(aperture), checks.bond_number(bond)
     count, edge = checks.integer("count", count, 1, MAX_COUNT), checks.edge_law(edge)
-    sizes = {} if n is None else dict(family_sizes(aperture, n, bond < math.inf, count, MAX_SIZE))
+    sizes = {} if n is None else family_sizes(aperture, n, bond < math.inf, count, MAX_SIZE)
 
     lower, upper = [], []
-    with require("flint", "bounds").ctx.workprec(_BITS):
-        for family, share in zip(aperture.families(), shares(aperture, count)):
+    with flint.ctx.workprec(_BITS):
+        for family, wanted in modes_per_family(aperture, count).items():
             if sizes:
                 bounds = _Bounds(family, max(sizes[family], 1), bond, edge)
             else:
-                bounds = _refined(family, bond, edge, max(share, 1))
-            upper += [bounds.upper(k) for k in range(share)]
+                bounds = _refined(family, bond, edge, max(wanted, 1))
+            upper += [bounds.upper(k) for k in range(wanted)]
             # The proof does not assume that the strip's parities alternate: it bounds the
             # family's next eigenvalue too, and with it all later ones.
-            found = [bounds.lower(k) for k in range(min(share + 1, count, bounds.problem[1]))]
+            found = [bounds.lower(k) for k in range(min(wanted + 1, count, bounds.problem[1]))]
             lower += found + found[-1:] * count
     result = np.column_stack([sorted(lower)[:count], sorted(upper)])
     width = (1 - result[:, 0] / result[:, 1]).max()

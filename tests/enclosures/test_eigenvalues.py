@@ -4,9 +4,10 @@ import flint
 import numpy as np
 import pytest
 
-from icefish import ConvergenceWarning, Disc, Strip, enclose, enclosures, solve
+from icefish import ConvergenceWarning, Disc, Strip, enclose, solve
 from icefish.apertures import Family
 from icefish.assembly import Pencil, single_layer
+from icefish.enclosures import eigenvalues
 
 
 @pytest.mark.parametrize("edge", ["free", "pinned"])
@@ -33,14 +34,14 @@ def test_default_enclosures_are_tight(hole, bond, count, edge):
 @pytest.mark.parametrize("head", [1, 2, 9])
 def test_the_three_lemmas_against_a_long_piece_of_the_tail(family, head):
     L = single_layer(family, 400, 400)
-    forms = enclosures._Bounds(family, head, math.inf, "free").floats
+    forms = eigenvalues._Bounds(family, head, math.inf, "free").floats
     assert np.linalg.eigvalsh(L[head:, head:])[-1] < forms.tau
     C = L[head:, :head]
     assert np.linalg.eigvalsh(forms.coupling - C.T @ C)[0] > 0
 
     for edge in ("free", "pinned"):
         pencil = Pencil(family, 60, 5.0, edge)
-        forms = enclosures._Bounds(family, head, 5.0, edge).floats
+        forms = eigenvalues._Bounds(family, head, 5.0, edge).floats
         tail = pencil.expand(np.eye(60))[:, head + 1 :]
         slack = pencil.mass() + np.diag(pencil.stiffness) / 5 - forms.kappa * tail @ tail.T
         slack[: head + 1, : head + 1] -= forms.energy
@@ -50,19 +51,19 @@ def test_the_three_lemmas_against_a_long_piece_of_the_tail(family, head):
 
 @pytest.mark.parametrize("lie", ["too high", "skips a mode"])
 def test_a_false_proposal_is_refused(monkeypatch, lie):
-    honest = enclosures._Bounds.propose_lower
+    honest = eigenvalues._Bounds.propose_lower
 
     def false(self, k):
         value, vectors = honest(self, k + (lie == "skips a mode"))
         return value * (1.05 if lie == "too high" else 1), vectors
 
-    monkeypatch.setattr(enclosures._Bounds, "propose_lower", false)
+    monkeypatch.setattr(eigenvalues._Bounds, "propose_lower", false)
     with pytest.raises(ArithmeticError, match="no bound could be established"):
         enclose(Disc(1), 10, n=20)
 
 
 def test_reaching_the_size_limit_warns_and_leaves_flint_as_it_was(monkeypatch):
-    monkeypatch.setattr(enclosures, "MAX_SIZE", 30)
+    monkeypatch.setattr(eigenvalues, "MAX_SIZE", 30)
     with pytest.warns(ConvergenceWarning, match="still hold"):
         ((lower, upper),) = enclose(Disc(1), 1e10, 1, edge="pinned")
     assert lower < solve(Disc(1), 1e10, edge="pinned")[0].eigenvalue < upper

@@ -1,0 +1,14 @@
+"""The libraries of the extra ``shapes``, and names for their untyped objects."""
+
+from typing import Any, TypeAlias
+
+from ..extras import LazyModule
+
+cdt = LazyModule("pythoncdt", "shapes")
+poisson = LazyModule("skfem.models.poisson", "shapes")
+shapely = LazyModule("shapely", "shapes")
+skfem = LazyModule("skfem", "shapes")
+
+Geometry: TypeAlias = Any  # any of shapely's
+Mesh: TypeAlias = Any  # skfem.MeshTri
+Basis: TypeAlias = Any  # skfem.Basis
