@@ -27,7 +27,7 @@ lint: .venv/dev
 	"$(BIN)/ruff" format --check --quiet conftest.py icefish tests book/_ext book/_tools
 	@set -e; for chapter in $$(grep -rl --include='*.md' '{code-cell}' book); do \
 	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - $$chapter); \
-	  printf %s "$$cells" | "$(BIN)/ruff" check -q --stdin-filename $${chapter%.md}.ipynb -; \
+	  printf %s "$$cells" | "$(BIN)/ruff" check -q --line-length 90 --stdin-filename $${chapter%.md}.ipynb -; \
 	done
 	"$(BIN)/mypy"
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml

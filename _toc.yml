@@ -26,6 +26,7 @@ parts:
       - file: book/explorer
       - file: book/report
       - file: book/speed
+      - file: book/map
       - file: book/api
       - file: book/teaching
       - file: book/references

@@ -5,6 +5,7 @@ and the boundary conditions. The core never imports it. Needs the extra ``fem``.
 """
 
 import math
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ from scipy import linalg, optimize
 from scipy.sparse.linalg import splu
 
 from . import checks
-from .apertures import Aperture, Strip, check_aperture
+from .apertures import Aperture, Disc, check_aperture
 from .checks import Array, ComplexArray, Edge
 from .extras import LazyModule
 
@@ -111,6 +112,7 @@ class FiniteElements:
 
     Examples
     --------
+    >>> from icefish import Strip
     >>> FiniteElements(Strip(), cells=16).eigenvalues(bond=10, count=1).round(3)
     array([2.524])
     """
@@ -119,11 +121,18 @@ class FiniteElements:
         aperture = check_aperture(aperture)
         cells = checks.integer("cells", cells, 4, MAX_CELLS)
         radius = float(checks.coordinates("radius", checks.real("radius", radius), 10, 1e6))
-        orders = (1, 0) if isinstance(aperture, Strip) else (aperture.m,)
-        self._cells = cells
-        self._parts = [_Parity(len(orders) == 1, order, cells, radius) for order in orders]
+        self._aperture, self._cells, self._radius = aperture, cells, radius
+        disc = isinstance(aperture, Disc)
+        self._lowest = _Parity(disc, getattr(aperture, "m", 1), cells, radius)
         #: The number of unknowns in the water, for one parity.
-        self.unknowns = self._parts[0].unknowns
+        self.unknowns = self._lowest.unknowns
+
+    @cached_property
+    def _parts(self) -> list[_Parity]:
+        """The lowest mode's symmetry class, and for the strip the even one too."""
+        if isinstance(self._aperture, Disc):
+            return [self._lowest]
+        return [self._lowest, _Parity(False, 0, self._cells, self._radius)]
 
     def eigenvalues(self, bond: float, count: int = 3, edge: Edge = "free") -> Array:
         """The lowest λ."""
@@ -141,9 +150,9 @@ class FiniteElements:
 
     def critical_bond(self) -> float:
         """The strip's Bo*: where ξ = ωΦ on the rim, so that ξ''(1) = 0."""
-        if len(self._parts) == 1:
+        if isinstance(self._aperture, Disc):
             raise ValueError("the finite-element critical_bond needs aperture=Strip()")
-        part = self._parts[0]
+        part = self._lowest
 
         def excess(bond: float) -> float:
             inverse, shapes = part.modes(bond, False)

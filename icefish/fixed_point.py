@@ -69,14 +69,15 @@ def fixed_point_iteration(
 ) -> FixedPointRun:
     """Run the paper's Algorithm 1, x ← (1/T(1/x) − αx) / (1 − α), with x = 1/Bo.
 
-    It is here for Table 3 and Figure 7. `critical_bond` is quicker and cannot diverge.
+    The book writes ε for x. It is here for Table 3 and Figure 7. `critical_bond` is quicker and
+    cannot diverge.
 
     Parameters
     ----------
     aperture : Disc
         The hole, with m ≥ 1.
     alpha : float
-        The slope α > 1. Convergence needs α > (1 + s)/2, where s is the slope of 1/T(1/x).
+        The slope α > 1. Convergence needs α > (1 + R′)/2, where R′ is the slope of 1/T(1/x).
     bond : float
         The starting Bond number.
     n : int

@@ -30,7 +30,7 @@ _SIZE = 768
 def find_high_spot(
     profile: Callable[[Array, int], Array], nodes: int, order: int, curvature: float | None
 ) -> float:
-    """Where |ξ| is largest in [0, 1], given ``profile(r, derivative)``.
+    """Where ``|ξ|`` is largest in [0, 1], given ``profile(r, derivative)``.
 
     The profile has so many `nodes`, and starts like r^`order`. `curvature` is ξ''(1)/ξ(1) if the
     edge is free, and otherwise None.

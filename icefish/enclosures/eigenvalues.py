@@ -29,7 +29,7 @@ _MARGINS = (2e-14, 1e-12, 1e-9, 1e-5, 1e-2)
 
 
 class Forms(NamedTuple):
-    """The matrices A', B and CᵀC + E on the head, and the tail's constants κ and τ."""
+    """The matrices A', B and CᵀC + W on the head, and the tail's constants κ and τ."""
 
     energy: BallMatrix
     layer: BallMatrix
@@ -38,7 +38,7 @@ class Forms(NamedTuple):
     tau: Ball
 
     def schur(self, value: Ball) -> BallMatrix:
-        """S(λ). If it has fewer than k eigenvalues ≤ 0, and λτ < κ, then λ_k ≥ λ."""
+        """Z(λ). If it has fewer than k eigenvalues ≤ 0, and λτ < κ, then λ_k ≥ λ."""
         weight = value**2 / (self.kappa - value * self.tau)
         return self.energy - self.layer * value - self.coupling * weight
 
@@ -55,32 +55,32 @@ def _forms(family: Family, head: int, bond: float, edge: str, balls: bool) -> Fo
     a = j + (nu - 1) / 2
     mu = 2 * np.sqrt(a)
 
-    # The first `far` rows of L̃; σ and δ take few values, so tabulate their factors.
+    # The first `far` rows of L̃; a_i + a_j and i − j take few values, so tabulate their factors.
     k = np.array([number(i) for i in range(far + head)])
     row, column = np.ogrid[:far, :head]
     L = (one / ((2 * a[0] + k) ** 2 - 0.25))[row + column]
     L = L * (one / (0.25 - k**2))[abs(row - column)] * mu[:, None] * (mu[:head] / (4 * pi))
 
-    R, tension, kappa = np.diag([one] * head), np.zeros(head), one
+    Q, tension, kappa = np.diag([one] * head), np.zeros(head), one
     if bond < math.inf:
         trace = mu * (family.order + 2 * (j - 1) * (j + nu)) if edge == "free" else mu
         beta = -trace[:head] / trace[1 : head + 1]
-        R = R + np.diag(beta[:-1], -1)
+        Q = Q + np.diag(beta[:-1], -1)
         tension = -beta * mu[:head] * mu[1 : head + 1] * (4 * a[:head] + 2) / number(bond)
         kappa = 1 + tension[-1] / 8
         tension[-1] = tension[-1] / 2  # the other half went to the tail
 
-    E = ((k[:head] + 1) * mu[:head]) ** 2 / (144 * (a[-1] ** 2 - (a[head - 1] + 0.5) ** 2) ** 3)
-    R = matrix(R)
-    C = times(matrix(L[head:]), R)
+    W = ((k[:head] + 1) * mu[:head]) ** 2 / (144 * (a[-1] ** 2 - (a[head - 1] + 0.5) ** 2) ** 3)
+    Q = matrix(Q)
+    C = times(matrix(L[head:]), Q)
 
     def congruent(middle: Array) -> BallMatrix:
-        return times(times(R.transpose(), matrix(middle)), R)
+        return times(times(Q.transpose(), matrix(middle)), Q)
 
     return Forms(
-        energy=times(R.transpose(), R) + matrix(np.diag(tension)),
+        energy=times(Q.transpose(), Q) + matrix(np.diag(tension)),
         layer=congruent(L[:head]),
-        coupling=times(C.transpose(), C) + congruent(np.diag(E)),
+        coupling=times(C.transpose(), C) + congruent(np.diag(W)),
         kappa=kappa,
         tau=8 * a[head] / (pi * (4 * a[head] ** 2 - 0.25)),
     )
@@ -103,7 +103,7 @@ class _Bounds:
         return values, np.pad(vectors, ((0, self.problem[1] - self.size), (0, 0)))
 
     def propose_lower(self, k: int) -> tuple[float, Array]:
-        """A λ at which eigenvalue k of S(λ) is about 0, and a basis that diagonalises S(λ)."""
+        """A λ at which eigenvalue k of Z(λ) is about 0, and a basis that diagonalises Z(λ)."""
         A, B, G, kappa, tau = self.floats
 
         def eigenpairs(value: float) -> tuple[float, Array]:
