@@ -3,24 +3,31 @@ PYTHON ?= python3
 CONSTRAINTS ?= constraints.txt
 BIN := $(CURDIR)/.venv/bin
 INSTALL := "$(BIN)/python" -m pip install --quiet -c $(CONSTRAINTS) -e
-# Two chapters or tests run at once, which is quickest with one BLAS thread each.
+# Two tests run at once, which is quickest with one BLAS thread each.
 export OPENBLAS_NUM_THREADS ?= 1
-BUILD := "$(BIN)/jupyter-book" build --all --warningiserror --nitpick --keep-going
+BUILD := "$(BIN)/jupyter-book" build --warningiserror --nitpick --keep-going
 export PATH := $(BIN):$(PATH)
+TEST := "$(BIN)/pytest" -n 2 --dist worksteal
 
-.PHONY: book test test-released lint student pdf lab bench constraints clean
+.PHONY: book preview test test-site test-released lint student pdf lab bench constraints clean
 
 book: .venv/dev
-	rm -rf _build/html _build/.doctrees _build/jupyter_execute
+	rm -rf _build/html _build/.doctrees _build/jupyter_execute _build/runs
+	@$(MAKE) --no-print-directory preview
+
+preview: .venv/dev
 	$(BUILD) .
 	@echo "Open _build/html/index.html in a browser."
 
 test: .venv/dev
-	"$(BIN)/pytest" --nbmake -n 2 --dist worksteal
+	$(TEST) --nbmake
+
+test-site: preview student
+	$(TEST) tests/site
 
 # The chapters of each release, as readers downloaded them, against today's package.
 test-released: .venv/dev
-	"$(BIN)/pytest" -n 2 --dist worksteal tests/released
+	$(TEST) tests/released
 
 lint: .venv/dev
 	"$(BIN)/ruff" check .
@@ -32,11 +39,14 @@ lint: .venv/dev
 	"$(BIN)/mypy"
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# Built from a copy of the sources, so that no solution is there to leak.
+# Built from a copy of the sources, so that no solution is there to leak. It starts from the
+# full book's runs, of which it uses only the steps that it shares.
 student: .venv/dev
 	rm -rf _build/student
 	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && \
-	  "$(BIN)/python" book/_tools/student.py "$$copy" && $(BUILD) "$$copy" && \
+	  "$(BIN)/python" book/_tools/student.py "$$copy" && \
+	  { test ! -d _build/runs || { mkdir "$$copy/_build" && cp -R _build/runs "$$copy/_build"; }; } && \
+	  $(BUILD) "$$copy" && \
 	  mkdir -p _build && mv "$$copy/_build/html" _build/student
 	@echo "The student edition is the folder _build/student. Open its index.html."
 
@@ -51,8 +61,7 @@ pdf: .venv/dev
 	cp _build/print/_build/latex/icefish.pdf _build/
 	@echo "Open _build/icefish.pdf."
 
-lab: .venv/lab
-	@test -d _build/html/_notebooks || $(MAKE) book
+lab: .venv/lab preview
 	@mkdir -p notebooks; for notebook in _build/html/_notebooks/*.ipynb; do \
 	  test -e notebooks/$${notebook##*/} || cp $$notebook notebooks/; \
 	done

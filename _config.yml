@@ -6,7 +6,7 @@ exclude_patterns: [_build, .venv, notebooks, README.md, ".*"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: inline  # a cache would keep old numbers after the package changes
+  execute_notebooks: inline  # which book/_ext/icefish_execution.py carries out
   timeout: 600
 
 parse:
@@ -32,19 +32,20 @@ sphinx:
     - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
+    icefish_execution: book/_ext
     icefish_explorer: book/_ext
+    icefish_freshness: book/_ext
+    icefish_lite: book/_ext
     icefish_notebooks: book/_ext
-    icefish_parallel: book/_ext
+    icefish_numbering: book/_ext
     icefish_site: book/_ext
   recursive_update: true
   config:
-    nb_execution_raise_on_error: true
-    nb_execution_show_tb: true
-    nb_eval_name_regex: ".*"
     nb_render_markdown_format: myst
     nb_output_stderr: severe
     html_static_path: [book/_static]
     html_css_files: [icefish.css]
+    html_js_files: [icefish.js]
     html_context:
       default_mode: auto
     html_theme_options:

@@ -23,6 +23,7 @@ parts:
       - file: book/appendix-b
   - caption: Reference
     chapters:
+      - file: book/run
       - file: book/explorer
       - file: book/report
       - file: book/speed

@@ -68,7 +68,8 @@ class Picture:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(stream, format=kind, metadata={"Date": None} if kind == "svg" else None)
+    dpi = 100 if kind == "png" else 200  # in the others it applies only to rasterised parts
+    figure.savefig(stream, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     return stream.getvalue()
 
 

@@ -15,10 +15,10 @@ jobs:
     env:
       CONSTRAINTS: /dev/null  # only the ranges in pyproject.toml apply
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.13"
       - run: bash .ci/run

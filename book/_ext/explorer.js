@@ -3,43 +3,51 @@
   const byId = (id) => document.getElementById(id);
   const [hole, law, slider] = ["hole", "law", "bond"].map(byId);
   const { bonds, x } = ICEFISH;
-  const BLUE = "#2b93d1", RED = "#e8702a";
+  const HEIGHT = 250, LEFT = 52, RIGHT = 14, TOP = 24, BOTTOM = 44;
 
-  function plot(id, curve, point, xaxis, yaxis, critical) {
-    const ink = getComputedStyle(byId("readout")).color;
-    const axis = { gridcolor: "#88888844", zeroline: false, fixedrange: true, automargin: true };
-    const traces = [
-      { x: curve[0], y: curve[1], mode: "lines", line: { color: BLUE, width: 3 } },
-      { x: [point[0]], y: [point[1]], mode: "markers", marker: { color: RED, size: 12 }, cliponaxis: false },
-    ];
-    const layout = {
-      xaxis: { ...axis, ...xaxis }, yaxis: { ...axis, ...yaxis },
-      height: 250, margin: { l: 55, r: 15, t: 25, b: 45 }, showlegend: false, hovermode: false,
-      font: { color: ink }, paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-      shapes: [], annotations: [],
-    };
-    if (critical) {
-      const line = { color: ink, dash: "dot", width: 1 };
-      layout.shapes.push({ type: "line", x0: critical, x1: critical, yref: "paper", y0: 0, y1: 1, line });
-      layout.annotations.push({
-        x: Math.log10(critical), yref: "paper", y: 1, yanchor: "bottom", showarrow: false,
-        text: `Bo* = ${critical.toFixed(3)}`,
-      });
-    }
-    Plotly.react(id, traces, layout, { displayModeBar: false, responsive: true });
+  // An axis: its title, its ticks, and where a value lies between its ends, from 0 to 1.
+  function linear(title, low, high) {
+    const step = [0.1, 0.2, 0.5, 1, 2, 5, 10].find((size) => (high - low) / size <= 6);
+    const first = Math.floor(low / step), last = Math.ceil(high / step);
+    const ticks = Array.from({ length: last - first + 1 }, (_, i) => +((first + i) * step).toFixed(1));
+    return { title, ticks, place: (value) => (value / step - first) / (last - first) };
+  }
+  const bondAxis = {
+    title: "Bond number", ticks: [0.1, 1, 10, 100, 1000], place: (bond) => (Math.log10(bond) + 1) / 4,
+  };
+
+  // `jumps(i)` says that the curve is broken just before its point i.
+  function plot(id, [xs, ys], point, across, up, critical, jumps = () => false) {
+    const width = byId(id).clientWidth, floor = HEIGHT - BOTTOM;
+    const X = (value) => LEFT + across.place(value) * (width - LEFT - RIGHT);
+    const Y = (value) => floor - up.place(value) * (floor - TOP);
+    const path = xs.map((x, i) => `${i && !jumps(i) ? "L" : "M"}${X(x)},${Y(ys[i])}h0`).join("");
+    byId(id).innerHTML = `<svg width="${width}" height="${HEIGHT}" role="img"
+        aria-label="${up.title} against ${across.title}">
+      ${across.ticks.map((t) => `<path class="rule" d="M${X(t)},${TOP}V${floor}"/>
+        <text x="${X(t)}" y="${floor + 17}">${t}</text>`).join("")}
+      ${up.ticks.map((t) => `<path class="rule" d="M${LEFT},${Y(t)}H${width - RIGHT}"/>
+        <text x="${LEFT - 16}" y="${Y(t) + 4}">${t}</text>`).join("")}
+      <text x="${(LEFT + width - RIGHT) / 2}" y="${HEIGHT - 6}">${across.title}</text>
+      <text transform="translate(12,${(TOP + floor) / 2}) rotate(-90)">${up.title}</text>
+      ${critical ? `<path class="critical" d="M${X(critical)},${TOP}V${floor}"/>
+        <text x="${X(critical)}" y="${TOP - 8}">Bo* = ${critical.toFixed(3)}</text>` : ""}
+      <path class="curve" d="${path}"/>
+      <circle class="point" cx="${X(point[0])}" cy="${Y(point[1])}" r="6"/></svg>`;
   }
 
   function draw() {
     const i = Number(slider.value), bond = bonds[i], set = ICEFISH[hole.value][law.value];
-    const spot = set.spots[i], omega = set.frequencies[i];
+    const { spots, frequencies } = set, spot = spots[i], omega = frequencies[i];
     const critical = law.value === "free" && ICEFISH[hole.value].critical;
     const position = hole.value === "disc" ? "r" : "x";
-    const title = (text) => ({ title: { text } });
-    const bondAxis = { ...title("Bond number"), type: "log", dtick: 1 };
+    // Under Hocking's law the high spot cannot slide onto the rim or off it.
+    const jumps = (k) => law.value === "hocking" && (spots[k] === 1) !== (spots[k - 1] === 1);
     plot("profile", [x, set.profiles[i]], [spot, 1],
-      { ...title(`${position} (the edge is at 1)`), range: [0, 1] }, { ...title("amplitude"), range: [0, 1.05] });
-    plot("spots", [bonds, set.spots], [bond, spot], bondAxis, title("high spot"), critical);
-    plot("frequencies", [bonds, set.frequencies], [bond, omega], bondAxis, title("frequency ω"), critical);
+      linear(`${position} (the edge is at 1)`, 0, 1), linear("amplitude", 0, 1));
+    plot("spots", [bonds, spots], [bond, spot], bondAxis, linear("high spot", 0.4, 1), critical, jumps);
+    plot("frequencies", [bonds, frequencies], [bond, omega], bondAxis,
+      linear("frequency ω", 0, Math.max(...frequencies)), critical);
 
     const shown = Number(bond.toPrecision(3));
     const decay = law.value === "hocking" ? `, decay rate ${set.decays[i].toPrecision(3)}` : "";
@@ -51,6 +59,6 @@
   slider.max = bonds.length - 1;
   slider.value = Math.round(slider.max / 4);
   for (const control of [hole, law, slider]) control.addEventListener("input", draw);
-  new MutationObserver(draw).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+  new ResizeObserver(draw).observe(byId("profile"));
   draw();
 })();

@@ -1,5 +1,6 @@
 """The ``{explorer}`` directive. icefish computes everything here; explorer.js only draws it."""
 
+import hashlib
 import json
 import math
 from pathlib import Path
@@ -7,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from docutils import nodes
-from plotly.offline import get_plotlyjs
+from icefish_freshness import inputs
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -58,13 +59,18 @@ class Explorer(SphinxDirective):
         return [nodes.raw("", _MARKUP, format="html")]
 
 
-def add_scripts(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+def add_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
     """Give the scripts and data to the page that has an explorer, and to no other."""
     if 'class="icefish-explorer"' not in context.get("body", ""):
         return
+    digest = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
+    saved = Path(app.doctreedir, f"explorer-{inputs(Path(app.srcdir))}-{digest}.json")
+    if not saved.exists():
+        saved.write_text(json.dumps(data()))
     scripts = {
-        "explorer-data.js": f"const ICEFISH = {json.dumps(data())};",
-        "plotly.min.js": get_plotlyjs(),
+        "explorer-data.js": f"const ICEFISH = {saved.read_text()};",
         "explorer.js": Path(__file__).with_name("explorer.js").read_text(encoding="utf-8"),
     }
     Path(app.outdir, "_static").mkdir(exist_ok=True)
@@ -73,8 +79,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: Any, doctree: An
         app.add_js_file(name, loading_method="defer")
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def setup(app: Sphinx) -> None:
     """Register the directive."""
     app.add_directive("explorer", Explorer)
     app.connect("html-page-context", add_scripts)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -5,15 +5,19 @@ been resolved, so a chapter may use any MyST feature. The code and outputs come 
 executed notebook.
 """
 
+import json
 import re
 from pathlib import Path
 from typing import Any
 
+import icefish_install as install
 import nbformat
 from bs4 import BeautifulSoup
 from docutils import nodes
 from markdownify import markdownify
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
+from sphinx.errors import ConfigError
 
 _MARK = "icefishcell"
 
@@ -30,6 +34,11 @@ def to_markdown(body: str) -> str:
     soup = BeautifulSoup(body, "html.parser")
     for junk in soup.select(".headerlink, .toctree-wrapper, .icefish-explorer, script"):
         junk.decompose()
+
+    # Solutions go to the end, so that a reader can try an exercise without seeing its answer.
+    solutions = [solution.extract() for solution in soup.select("div.solution")]
+    if solutions:
+        soup.extend([soup.new_tag("h2", string="Solutions"), *solutions])
 
     formulas = []
     for math in soup.select(".math"):
@@ -55,48 +64,102 @@ def to_markdown(body: str) -> str:
     return re.sub(r"icefishmath(\d+)x", lambda match: formulas[int(match[1])], text)
 
 
-def to_notebook(body: str, executed: Any) -> Any:
+def lighten(output: NotebookNode) -> NotebookNode:
+    """Keep one copy of a figure. The site also has one for phones, and one to download."""
+    data = output.get("data", {})
+    image = re.search(r'<img class="icefish-figure"[^>]*>', data.get("text/html", ""))
+    if image:
+        output.data = {"text/html": image[0], "text/plain": data["text/plain"]}
+    return output
+
+
+def to_cells(body: str, executed: NotebookNode) -> list[NotebookNode]:
     """Interleave a page's prose with the code cells of its executed notebook."""
-    waiting = [(i, cell) for i, cell in enumerate(executed.cells) if cell.cell_type == "code"]
+    code = {i: cell for i, cell in enumerate(executed.cells) if cell.cell_type == "code"}
     pieces = re.split(rf"{_MARK}(\d+)", to_markdown(body))
+    marks = [int(mark) for mark in pieces[1::2]]
+    hidden = [i for i in code if i not in marks]  # cells that the page hides come along too
     cells = []
-    for prose, mark in zip(pieces[::2], [*map(int, pieces[1::2]), len(executed.cells)]):
+    for prose, mark in zip(pieces[::2], [*marks, len(executed.cells)]):
         if prose.strip():
             cells.append(nbformat.v4.new_markdown_cell(re.sub(r"\n\s*\n", "\n\n", prose).strip()))
-        while waiting and waiting[0][0] <= mark:  # cells that the page hides come along too
-            cell = waiting.pop(0)[1]
-            count = cell.execution_count
-            cells.append(
-                nbformat.v4.new_code_cell(cell.source, outputs=cell.outputs, execution_count=count)
-            )
-    return nbformat.v4.new_notebook(
-        cells=cells, metadata={"kernelspec": executed.metadata.kernelspec}
-    )
+        for i in [*(i for i in hidden if i < mark), mark]:
+            if cell := code.pop(i, None):
+                outputs, count = [lighten(output) for output in cell.outputs], cell.execution_count
+                cells.append(
+                    nbformat.v4.new_code_cell(cell.source, outputs=outputs, execution_count=count)
+                )
+    return cells
 
 
-def add_download(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
-    """Write the page's notebook, and put it in the theme's download menu."""
-    source = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
+def write(path: Path, first: str, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
+    """Save a notebook of the cell `first` and then `cells`."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    cells = [nbformat.v4.new_code_cell(first), *cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+
+
+def extras_of(page: str, executed: NotebookNode) -> list[str]:
+    """The extras that a chapter's front matter asks for."""
+    extras = executed.metadata.get("extras", [])
+    if not isinstance(extras, list) or not set(extras) <= set(install.EXTRAS):
+        raise ConfigError(
+            f"{page}: extras must be a list of some of {', '.join(install.EXTRAS)}, such as "
+            f"[fem]; got {json.dumps(extras)}"
+        )
+    return extras
+
+
+def add_notebooks(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
+    """Write the page's notebooks, and offer them below its title."""
     if _MARK not in context.get("body", ""):
         return
-    path = f"_notebooks/{source.name}"
-    Path(app.outdir, path).parent.mkdir(exist_ok=True)
-    nbformat.write(to_notebook(context["body"], nbformat.read(source, 4)), Path(app.outdir, path))
+    source = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
+    executed = nbformat.read(source, 4)
+    cells, extras = to_cells(context["body"], executed), extras_of(page, executed)
+    download = f"_notebooks/{source.name}"
+    write(
+        Path(app.outdir, download), install.in_download(extras), cells, executed.metadata.kernelspec
+    )
 
-    link = f'download href="{context["pathto"](path, 1)}"'
-    offer = f'<p class="icefish-notebook"><a {link}>Download this page as a notebook</a></p>'
+    lite = Path(app.doctreedir, "lite", source.name)
+    blocked = [install.NO_BROWSER[extra] for extra in extras if extra in install.NO_BROWSER]
+    if blocked:
+        lite.unlink(missing_ok=True)
+        run = f"This chapter cannot run in a browser, because {blocked[0]} has no build for one."
+    else:
+        for cell in cells:  # so that every number a reader sees there is their own
+            if cell.cell_type == "code":
+                cell.outputs, cell.execution_count = [], None
+        kernel = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
+        write(lite, install.in_browser(extras), cells, kernel)
+        address = context["pathto"](f"lite/notebooks/index.html?path={source.name}", 1)
+        run = f'<a class="icefish-run" href="{address}">Run in your browser</a>'
+
+    url = context["pathto"](download, 1)
+    offer = (
+        f'<p class="icefish-notebook">{run} <a download href="{url}">Download the notebook</a></p>'
+    )
     context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)
     for group in context["header_buttons"]:
         if group.get("label") == "download-buttons":
-            url = context["pathto"](path, 1)
             button = {"url": url, "text": ".ipynb", "tooltip": "Download notebook"}
             group["buttons"].insert(
                 0, group["buttons"][0] | button | {"label": "download-notebook"}
             )
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def wheel_role(*arguments: object) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+    """``{wheel}`here```, on a page in book/: the wheel's name, as a link to it."""
+    link = f'<a download href="../{install.WHEEL_PATH}">{install.WHEEL}</a>'
+    printed = rf"\texttt{{{install.WHEEL}}}"
+    return [nodes.raw("", link, format="html"), nodes.raw("", printed, format="latex")], []
+
+
+def setup(app: Sphinx) -> None:
     """Register the handlers."""
+    app.add_role("wheel", wheel_role)
     app.connect("doctree-read", mark_cells)
-    app.connect("html-page-context", add_download, priority=800)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    app.connect("html-page-context", add_notebooks, priority=800)

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 _EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
+_SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', re.DOTALL)
 
 
-def link_repository(app: Sphinx, config: Any) -> None:
+def link_repository(app: Sphinx, config: Config) -> None:
     """Show repository buttons only where the publishing environment names a repository."""
     server, repository = os.environ.get("GITHUB_SERVER_URL"), os.environ.get("GITHUB_REPOSITORY")
     if server and repository:
@@ -26,7 +28,9 @@ def link_repository(app: Sphinx, config: Any) -> None:
         )
 
 
-def finish_page(app: Sphinx, page: str, template: str, context: Any, doctree: Any) -> None:
+def finish_page(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
+) -> None:
     """Drop the theme's remote Thebe script, and move embedded figures and tables into files."""
     context["script_files"][:] = [
         s for s in context["script_files"] if "thebe" not in str(vars(s)).lower()
@@ -46,12 +50,23 @@ def finish_page(app: Sphinx, page: str, template: str, context: Any, doctree: An
         target.write_bytes(content)
         return f'{"download " if name else ""}{attribute}="{context["pathto"](path, 1)}"'
 
+    def plain_title(match: re.Match[str]) -> str:  # a click on it must open the solution
+        return re.sub(r"</?a\b[^>]*>", "", match[0])
+
     if "body" in context:
         context["body"] = _EMBEDDED.sub(extract, context["body"])
+        context["body"] = _SOLUTION_TITLE.sub(plain_title, context["body"])
 
 
-def setup(app: Sphinx) -> dict[str, bool]:
+def drop_icon_script(app: Sphinx, exception: Exception | None) -> None:
+    """The theme loads its icons twice: as a font, and as a script of 1.5 MB. Empty the script."""
+    script = Path(app.outdir, "_static/scripts/fontawesome.js")
+    if script.exists():
+        script.write_text("")
+
+
+def setup(app: Sphinx) -> None:
     """Register the handlers."""
     app.connect("config-inited", link_repository)
     app.connect("html-page-context", finish_page, priority=900)
-    return {"parallel_read_safe": True, "parallel_write_safe": True}
+    app.connect("build-finished", drop_icon_script)

@@ -27,10 +27,11 @@ def without_solutions(text: str, name: str) -> str:
 
 def copy_sources(target: Path) -> None:
     """Write a buildable copy of the book into the new folder `target`."""
-    shutil.copytree(
-        ROOT / "book", target / "book", ignore=shutil.ignore_patterns("__pycache__", ".*")
-    )
-    shutil.copy(ROOT / "_toc.yml", target)
+    for folder in ("book", "icefish"):  # the site's wheel is built from the second
+        ignore = shutil.ignore_patterns("__pycache__", ".*")
+        shutil.copytree(ROOT / folder, target / folder, ignore=ignore)
+    for name in ("_toc.yml", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, target)
     config = (ROOT / "_config.yml").read_text(encoding="utf-8")
     config = re.sub(r"^title: (.*)", r"title: \1 (student edition)", config, flags=re.MULTILINE)
     (target / "_config.yml").write_text(config, encoding="utf-8")

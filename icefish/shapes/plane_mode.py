@@ -166,6 +166,7 @@ class PlaneMode(Mode):
         values = np.clip(self._values, -1, 1)
         mesh = Triangulation(x, y, triangles)
         filled = ax.tricontourf(mesh, values, np.linspace(-1, 1, 21), cmap="RdBu_r")
+        filled.set_rasterized(True)  # as outlines, the contours make an SVG file huge
         for ring in shapely.get_rings(shapely.get_parts(region.geometry)):
             ax.plot(*ring.xy, color="k", linewidth=1)
         spot = self.high_spot()

@@ -1,11 +1,13 @@
 import csv
+import os
 import re
+import shutil
 from pathlib import Path
 
 import jupytext
 import nbformat
 import pytest
-from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
 
 from icefish import Strip, solve
 
@@ -16,26 +18,48 @@ def sources(notebook, kind):
     return [cell.source for cell in notebook.cells if cell.cell_type == kind]
 
 
-def pictures(notebook):
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    return sum(any(kind.startswith("image/") for kind in o.get("data", ())) for o in outputs)
-
-
-def test_notebook_is_plain_complete_and_runs_in_an_empty_folder(site, chapter, tmp_path):
-    notebook = nbformat.read(site / f"_notebooks/{chapter}.ipynb", 4)
+def test_notebook_is_plain_and_complete(site, chapter):
+    path = site / f"_notebooks/{chapter}.ipynb"
+    notebook = nbformat.read(path, 4)
     nbformat.validate(notebook)
-    code = sources(notebook, "code")
-    assert code == sources(jupytext.read(BOOK / f"{chapter}.md"), "code")
+    first, *code = sources(notebook, "code")
+    assert "pip" in first and code == sources(jupytext.read(BOOK / f"{chapter}.md"), "code")
     prose = "\n".join(sources(notebook, "markdown"))
     assert not re.search(
         r"\{[a-z:]+\}`|^:::|^```\{|^\(.*\)=$|icefish(math|cell)|\]\((?!http)", prose, re.M
     )
+    before, _, after = prose.partition("## Solutions")
+    assert "Solution to" not in before and after.count("Solution to") == before.count("**Exercise ")
 
     drawn = len(re.findall(r"^(show|animate_disc)\(", "\n".join(code), re.M))
-    assert pictures(notebook) >= drawn
-    stored = pictures(notebook)
-    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
-    assert pictures(notebook) == stored
+    assert path.read_text(encoding="utf-8").count("<img class") == drawn
+    assert path.stat().st_size < 1.5e6
+
+
+def test_nothing_names_the_package_for_an_index_to_find(site):
+    pages = [*site.glob("book/*.html"), *site.rglob("*.ipynb"), BOOK.parent / "README.md"]
+    for page in pages:
+        text = page.read_text(encoding="utf-8")
+        assert not re.search(
+            r"install\b[^\n/.@]*\bicefish(?!(\[[a-z,]*\])? @|-|\.| (is|into))", text
+        ), page
+
+
+def test_a_download_installs_its_extras_from_the_wheel_beside_it(site, bare, tmp_path):
+    notebook = nbformat.read(site / "_notebooks/bounds.ipynb", 4)
+    if "ICEFISH_SITE_URL" in os.environ:  # the published site does not exist yet
+        notebook.cells[0].source = re.sub(
+            r'"http.*/(.*whl)"',
+            r'__import__("pathlib").Path("\1").resolve().as_uri()',
+            notebook.cells[0].source,
+        )
+    else:
+        with pytest.raises(CellExecutionError, match="beside this notebook"):
+            bare(notebook, tmp_path)
+    shutil.copy(next(site.glob("lite/pypi/icefish-*.whl")), tmp_path)
+    bare(notebook, tmp_path)
+    assert "icefish[bounds] @" in notebook.cells[0].source
+    assert "Installed icefish" in notebook.cells[0].outputs[0].text
 
 
 def test_tables_and_figures_download(site):

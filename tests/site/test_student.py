@@ -2,6 +2,7 @@ import html
 import json
 import re
 import runpy
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,13 @@ def test_no_solution_is_in_the_student_edition(site, student_site):
     assert not [line for line in secrets if line in student]
     assert "SolutiontoExercise" in full and "SolutiontoExercise" not in student
     assert "Drawyourownhole" in student
+    assert (
+        {p.name for p in student_site.glob("lite/files/*")}
+        == {p.name for p in site.glob("lite/files/*")}
+        > {"disc.ipynb"}
+    )
+    with zipfile.ZipFile(next(student_site.glob("lite/pypi/icefish-*.whl"))) as wheel:
+        assert not [name for name in wheel.namelist() if name.endswith((".md", ".ipynb"))]
 
     words = set(re.findall("[a-z]{6,}", private)) & search_terms(site)
     words = {word for word in words if word not in student.lower()}

@@ -1,0 +1,45 @@
+"""Number things alike on the site and in the PDF, with the appendices' equations as (A.1)."""
+
+import re
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+
+def _letter(page: str) -> str | None:
+    match = re.search(r"appendix-([a-z])$", page)
+    return match[1].upper() if match else None
+
+
+def count_by_chapter(app: Sphinx) -> None:
+    """LaTeX counts a part as a level, so the PDF asks for two. But Sphinx would add the section."""
+    depth, app.config.numfig_secnum_depth = app.config.numfig_secnum_depth, 1
+
+    def restore(app: Sphinx, builder: object) -> None:
+        app.config.numfig_secnum_depth = depth
+
+    app.connect("write-started", restore)
+
+
+def letter_on_site(app: Sphinx, builder: object) -> None:
+    """Replace the numbers that Sphinx has given to the appendices' equations."""
+    for page, kinds in app.env.toc_fignumbers.items():
+        if letter := _letter(page):
+            equations = kinds.get("displaymath", {})
+            vars(app.env)["toc_fignumbers"][page]["displaymath"] = {
+                label: (letter, number) for number, label in enumerate(equations, 1)
+            }
+
+
+def letter_in_print(app: Sphinx, doctree: nodes.document) -> None:
+    """Tell LaTeX the same, just below an appendix's title."""
+    if letter := _letter(app.env.docname):
+        command = rf"\renewcommand{{\theequation}}{{{letter}.\arabic{{equation}}}}"
+        next(doctree.findall(nodes.section)).insert(1, nodes.raw("", command, format="latex"))
+
+
+def setup(app: Sphinx) -> None:
+    """Register the handlers."""
+    app.connect("builder-inited", count_by_chapter, priority=900)
+    app.connect("write-started", letter_on_site)
+    app.connect("doctree-read", letter_in_print)
