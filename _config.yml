@@ -61,8 +61,12 @@ sphinx:
     nitpick_ignore_regex: [["py:(class|obj|exc)", ".*"]]
     latex_elements:
       papersize: a4paper
-      # Proofs have no title, so they need no title bar.
+      # Figures and equations count by chapter, as on the site. Proofs need no title bar.
       preamble: |
+        \AtBeginDocument{%
+          \counterwithin*{figure}{chapter}\counterwithin*{equation}{chapter}%
+          \renewcommand\thefigure{\ifnum\value{chapter}>0 \thechapter.\fi\arabic{figure}}%
+          \renewcommand\theequation{\thechapter.\arabic{equation}}}
         \let\icefishtitle\sphinxstylenotetitle
         \def\icefishblank{\sphinxAtStartPar}
         \renewcommand\sphinxstylenotetitle[1]{\def\icefishgiven{#1}%

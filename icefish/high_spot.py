@@ -32,8 +32,8 @@ def find_high_spot(
 ) -> float:
     """Where ``|ξ|`` is largest in [0, 1], given ``profile(r, derivative)``.
 
-    The profile has so many `nodes`, and starts like r^`order`. `curvature` is ξ''(1)/ξ(1) if the
-    edge is free, and otherwise None.
+    The profile has so many `nodes`, and starts like r^ℓ, where ℓ is the `order`. `curvature` is
+    ξ''(1)/ξ(1) if the edge is free, and otherwise None.
     """
 
     def rise(r: Array) -> Array:  # half the slope of |ξ|²

@@ -12,13 +12,8 @@ def _letter(page: str) -> str | None:
 
 
 def count_by_chapter(app: Sphinx) -> None:
-    """LaTeX counts a part as a level, so the PDF asks for two. But Sphinx would add the section."""
-    depth, app.config.numfig_secnum_depth = app.config.numfig_secnum_depth, 1
-
-    def restore(app: Sphinx, builder: object) -> None:
-        app.config.numfig_secnum_depth = depth
-
-    app.connect("write-started", restore)
+    """The PDF's extension asks for a second level, for the parts. Sphinx would add the section."""
+    app.config.numfig_secnum_depth = 1
 
 
 def letter_on_site(app: Sphinx, builder: object) -> None:
