@@ -106,8 +106,8 @@ def solve(
         Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
     tolerance : float, optional
         For a plane shape, the relative error to reach in each λ: 1e-4 by default, and from
-        1e-6 to 0.1. The mesh is refined until it is met, up to 12,000 unknowns. That is
-        enough for 1e-5 on simple shapes.
+        1e-6 to 0.1. The mesh is refined where the error is until that is met, up to
+        150,000 unknowns.
     progress : bool
         Whether a plane shape's solve reports on standard error once it has taken 3 seconds.
 

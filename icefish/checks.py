@@ -43,7 +43,7 @@ def warn_unconverged(message: str) -> None:
 
 def real(name: str, value: object) -> float:
     """Return `value` as a float, or say that it is not one real number."""
-    if isinstance(value, np.ndarray) and value.size == 1:
+    if isinstance(value, np.ndarray) and value.size == 1 and not np.ma.is_masked(value):
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a single real number, such as 1 or 2.5; got {value!r}")
@@ -102,6 +102,8 @@ def edge_law(edge: object) -> Edge:
 
 def reals(name: str, value: object) -> Array:
     """Return a copy of `value` as an array of floats."""
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; leave them out, with its method compressed")
     try:
         array = np.asarray(value)
     except ValueError:

@@ -1,8 +1,8 @@
-"""Plane regions, and the cleaning and checking of the outlines that describe them."""
+"""Plane regions: water in one or more openings, perhaps with islands of ice."""
 
 import math
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -10,52 +10,58 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array
+from . import outlines
 from .libraries import Geometry, shapely
-
-MAX_VERTICES = 100_000
+from .outlines import where
 
 #: One closed curve: an ellipse, or the corners of a polygon.
 Ring: TypeAlias = "Ellipse | Array"
 #: A closed curve as a user may give it.
 Outline: TypeAlias = "ArrayLike | Geometry | Region"
-
-
-def _where(geometry: Geometry) -> str:
-    point = geometry.representative_point()
-    return f"({point.x:.10g}, {point.y:.10g})"
+#: In `Region.geometry` an ellipse has this many sides, which stray from it by a millionth.
+_DRAWN_SIDES = 2048
 
 
 class Region:
-    """Water in one or more openings.
+    """Water in one or more openings. It cannot be changed, because its meshes are kept.
 
     Attributes
     ----------
-    parts : list of lists
+    parts : tuple of tuples
         For each opening, its outline and then its islands: each an `Ellipse` or an array.
     geometry : shapely geometry
         The region, with each ellipse drawn as a fine polygon.
     """
 
-    def __init__(self, parts: list[list[Ring]]) -> None:
-        self.parts = parts
+    def __init__(self, parts: Iterable[Iterable[Ring]]) -> None:
+        parts = [list(part) for part in parts]
+        joined = iter(_joined([ring for part in parts for ring in part]))
+        self.parts = tuple(tuple(next(joined) for _ in part) for part in parts)
         pieces = [
             shapely.Polygon(_drawn(outer), [_drawn(island) for island in islands])
-            for outer, *islands in parts
+            for outer, *islands in self.parts
         ]
-        for (i, one), (j, other) in combinations(enumerate(pieces), 2):
-            if one.intersects(other):
+        for i, j in shapely.STRtree(pieces).query(pieces, "intersects").T:
+            if i < j and shapely.get_dimensions(common := pieces[i].intersection(pieces[j])) > 0:
                 raise ValueError(
-                    f"openings {i} and {j} meet near {_where(one.intersection(other))}; move "
-                    "them apart, or draw them as one outline"
+                    f"openings {i} and {j} meet near {where(common)}, and in more than a point; "
+                    "move them apart, or draw them as one outline"
                 )
         self.geometry = pieces[0] if len(pieces) == 1 else shapely.MultiPolygon(pieces)
         # The solver works with this origin and unit of length, in which the area is π.
-        self.origin = np.reshape(self.geometry.bounds, (2, 2)).mean(axis=0)
+        self.origin = _frozen(np.reshape(self.geometry.bounds, (2, 2)).mean(axis=0))
         self.unit = math.sqrt(self.geometry.area / math.pi)
         if not 1e-50 < self.unit < 1e50:
             raise ValueError("the hole's size must be from 1e-50 to 1e50; use other units")
 
-    @property
+    def __setattr__(self, name: str, value: object) -> None:
+        defining = ("a", "b", "center", "angle", "shapes", "parts", "geometry", "origin", "unit")
+        if name in defining and "unit" in vars(self):
+            kind = type(self).__name__
+            raise AttributeError(f"{name} cannot be changed; make a new {kind} instead")
+        super().__setattr__(name, value)
+
+    @cached_property
     def name(self) -> str:
         """The hole in words, for titles and tables."""
         return repr(self)
@@ -76,7 +82,7 @@ class Ellipse(Region):
 
     def __init__(self, a: float, b: float, center: ArrayLike = (0, 0), angle: float = 0) -> None:
         self.a, self.b = checks.positive("a", a), checks.positive("b", b)
-        self.center = checks.coordinates("center", center)
+        self.center = _frozen(checks.coordinates("center", center))
         if self.center.shape != (2,):
             raise ValueError(f"center must be one (x, y) pair; got {center!r}")
         self.angle = float(checks.coordinates("angle", checks.real("angle", angle)))
@@ -99,12 +105,18 @@ class Ellipse(Region):
 class Polygon(Region):
     """A hole with straight sides, and perhaps islands of ice in it.
 
+    Water that meets only at a point is not joined there. A spike of no width, whether of water or
+    of ice, counts for nothing.
+
     Parameters
     ----------
-    vertices : array_like of shape (k, 2), shapely Polygon or MultiPolygon, or Ellipse
-        The outline, in either direction. It may be closed or not, and may repeat points.
+    vertices : outline
+        Its points, in either direction. It may be closed or not, repeat points and touch itself.
+        They may be rows of (x, y), perhaps with a constant z; a list of x and a list of y; complex
+        numbers; an OpenCV contour; or shapely points. Masked points are left out. A shapely
+        geometry, a Matplotlib ``Path`` or an `Ellipse` will do too.
     holes : sequence of outlines
-        Islands of ice, each strictly inside the water.
+        Islands of ice. They may touch the shore and each other.
 
     Examples
     --------
@@ -113,25 +125,30 @@ class Polygon(Region):
     """
 
     def __init__(self, vertices: Outline, holes: Iterable[Outline] | Geometry = ()) -> None:
+        outlines.refuse_geojson("holes", holes)
         if holes is None:
             holes = ()
-        if isinstance(holes, Region) or hasattr(holes, "geom_type"):
-            holes = getattr(holes, "geoms", [holes])
+        if isinstance(holes, Region) or hasattr(holes, "geom_type") or outlines.is_path(holes):
+            holes = [holes]
         if not np.iterable(holes):
             raise TypeError(f"holes must be a list of outlines; got {holes!r}")
-        islands = [(f"holes[{i}]", hole) for i, hole in enumerate(holes)]
-        parts = []
-        for piece in getattr(vertices, "geoms", [vertices]):
-            parts.append([_outline("vertices", getattr(piece, "exterior", piece))])
-            inner = enumerate(getattr(piece, "interiors", ()))
-            islands += [(f"interior ring {i} of vertices", ring) for i, ring in inner]
-        if not parts:
-            raise ValueError("vertices is empty; give at least three points")
-        for name, island in islands:
-            if getattr(island, "interiors", ()):
-                raise ValueError(f"{name} has water inside it; add that water with Openings")
-            _add_island(parts, name, _outline(name, getattr(island, "exterior", island)))
-        super().__init__(parts)
+        named = [("vertices", _read("vertices", vertices))]
+        named += [(f"holes[{i}]", _read(f"holes[{i}]", hole)) for i, hole in enumerate(holes)]
+        rings = _joined([ring for _, parts in named for part in parts for ring in part])
+        ellipses = [ring for ring in rings if isinstance(ring, Ellipse)]
+        drawn = map(_drawn, rings)
+
+        def areas(name: str, parts: list[list[Ring]]) -> Iterator[Geometry]:
+            for part in parts:
+                outer, *inner = (outlines.enclosed(name, next(drawn)) for _ in part)
+                yield _without(
+                    outer, {f"interior ring {i} of {name}": a for i, a in enumerate(inner)}
+                )
+
+        water, *islands = (_merged(name, list(areas(name, parts))) for name, parts in named)
+        water = _without(water, {name: area for (name, _), area in zip(named[1:], islands)})
+        pieces = shapely.get_parts(shapely.normalize(water))
+        super().__init__([_tidy(ring, ellipses) for ring in shapely.get_rings(p)] for p in pieces)
 
     def __repr__(self) -> str:
         rings = [ring for part in self.parts for ring in part]
@@ -147,75 +164,115 @@ class Openings(Region):
     Parameters
     ----------
     *shapes : Ellipse, Polygon, or outlines
-        The holes, which must not touch.
+        The holes, one by one or in a list. They may touch, but only at points.
     """
 
     def __init__(self, *shapes: Outline) -> None:
-        if len(shapes) == 1 and isinstance(shapes[0], list | tuple):
-            if all(isinstance(shape, Region) for shape in shapes[0]):
-                shapes = tuple(shapes[0])
+        if len(shapes) == 1 and isinstance(shapes[0], list | tuple | np.ndarray | Iterator):
+            given = shapes[0] if isinstance(shapes[0], np.ndarray) else list(shapes[0])
+            shapes = tuple(given) if any(map(_is_outline, given)) or not len(given) else (given,)
         if not shapes:
             raise ValueError("shapes is empty; give at least one Ellipse or Polygon")
-        self.shapes = [shape if isinstance(shape, Region) else Polygon(shape) for shape in shapes]
-        super().__init__([part for shape in self.shapes for part in shape.parts])
+        regions = []
+        for i, shape in enumerate(shapes):
+            try:
+                regions.append(shape if isinstance(shape, Region) else Polygon(shape))
+            except (TypeError, ValueError) as error:
+                raise type(error)(f"shapes[{i}]: {error}") from None
+        self.shapes = tuple(regions)
+        super().__init__(part for shape in self.shapes for part in shape.parts)
 
     def __repr__(self) -> str:
         return f"Openings({', '.join(map(repr, self.shapes))})"
 
 
+def _frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
 def _drawn(ring: Ring) -> Array:
-    return ring.points(2048) if isinstance(ring, Ellipse) else ring
+    return ring.points(_DRAWN_SIDES) if isinstance(ring, Ellipse) else ring
 
 
-def _outline(name: str, outline: Outline) -> Ring:
-    """An `Ellipse` as it is, or else the corners of a simple closed curve."""
-    if isinstance(outline, Ellipse):
-        return outline
+def _joined(rings: list[Ring]) -> list[Ring]:
+    """`outlines.join_touching`, for the rings that have corners."""
+    polygons = [ring for ring in rings if not isinstance(ring, Ellipse)]
+    joined = iter(outlines.join_touching(polygons) if polygons else [])
+    return [ring if isinstance(ring, Ellipse) else _frozen(next(joined)) for ring in rings]
+
+
+def _is_outline(item: object) -> bool:
+    """Whether an item of a list is a whole outline, and not one point or a list of coordinates."""
+    if hasattr(item, "geom_type"):
+        return item.geom_type != "Point"
+    if isinstance(item, list | tuple | np.ndarray):
+        return (
+            len(item) > 2
+            and any(np.ndim(v) or np.iscomplexobj(v) or hasattr(v, "x") for v in item)
+            or (len(item) == 2 and all(np.ndim(v) == 1 for v in item))
+        )
+    return isinstance(item, Region | dict) or outlines.is_path(item)
+
+
+def _read(name: str, outline: Outline) -> list[list[Ring]]:
+    """The closed curves in `outline`: for each piece, its outside and then its holes."""
+    outlines.refuse_geojson(name, outline)
     if isinstance(outline, Region):
-        if len(outline.parts) > 1 or len(outline.parts[0]) > 1:
-            raise ValueError(f"{name} must be one outline; got {outline}")
-        return outline.parts[0][0]
-    if hasattr(outline, "geom_type"):
-        outline = shapely.get_coordinates(outline)
-    points = checks.reals(name, list(outline) if isinstance(outline, Iterator) else outline)
-    if points.ndim != 2 or points.shape[1] != 2 or not 3 <= len(points) <= MAX_VERTICES:
-        raise ValueError(
-            f"{name} must be a list of 3 to {MAX_VERTICES:,} (x, y) points, one in each row; got "
-            f"shape {points.shape}. For several outlines use Openings, or holes=[outline, ...]"
-        )
-    if not np.isfinite(points).all():
-        i = np.flatnonzero(~np.isfinite(points).all(axis=1))[0]
-        raise ValueError(f"{name}[{i}] is {tuple(points[i].tolist())}; every point must be finite")
-
-    # Points that differ by rounding alone, as the two ends of a sampled curve do, are one point.
-    extent = np.ptp(points, axis=0).max()
-    noise = 1e-9 * extent + 8 * np.spacing(np.abs(points).max())
-    if shapely.MultiPoint(points - points[0]).convex_hull.area <= noise * extent:
-        raise ValueError(
-            f"{name} encloses no area: its points lie on one line through "
-            f"{tuple(points[0].tolist())}; give at least three that do not"
-        )
-    points = points[np.hypot(*(points - np.roll(points, -1, axis=0)).T) > noise]
-    polygon = shapely.Polygon(points)
-    if not polygon.is_valid:
-        place = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise ValueError(
-            f"{name} crosses or touches itself at ({place}); list the points in order round it"
-        )
-    return np.array(polygon.simplify(noise).normalize().exterior.coords[:-1])
+        return [list(part) for part in outline.parts]
+    if outlines.is_path(outline):  # Matplotlib fills what lies within an odd number of curves
+        area = shapely.Polygon()
+        for ring in outlines.join_touching(outlines.read_path(name, outline)):
+            area ^= outlines.enclosed(name, ring)
+        outline = area
+    if isinstance(outline, shapely.Geometry):
+        pieces = shapely.get_parts(shapely.get_parts(outline))  # a collection may hold collections
+        filled = [piece for piece in pieces if piece.geom_type == "Polygon" and not piece.is_empty]
+        if filled:  # any lines and points beside them hold no water
+            return [[outlines.read_points(name, r) for r in shapely.get_rings(p)] for p in filled]
+        if outline.geom_type != "MultiPoint" and len(pieces) > 1:
+            return [[outlines.read_points(name, line)] for line in pieces]
+    return [[outlines.read_points(name, outline)]]
 
 
-def _add_island(parts: list[list[Ring]], name: str, ring: Ring) -> None:
-    island = shapely.Polygon(_drawn(ring))
-    waters = [shapely.Polygon(_drawn(outer), list(map(_drawn, rest))) for outer, *rest in parts]
-    for part, water in zip(parts, waters):
-        if water.contains_properly(island):
-            part.append(ring)
-            return
-    water = shapely.union_all(waters)
-    stray = island.difference(water)
-    raise ValueError(
-        f"{name} is not strictly inside the water near "
-        f"{_where(island.intersection(water.boundary) if stray.is_empty else stray)}; an island "
-        "must touch neither the outline nor another island"
-    )
+def _merged(name: str, areas: list[Geometry]) -> Geometry:
+    """Several areas as one, unless they overlap."""
+    union = shapely.union_all(areas)
+    if union.area < sum(shapely.area(areas)) * (1 - 1e-9):
+        raise ValueError(f"the pieces of {name} overlap; merge them first with shapely.union_all")
+    return union
+
+
+def _without(water: Geometry, islands: dict[str, Geometry]) -> Geometry:
+    """`water` less its islands, which must lie in it and must not overlap."""
+    names, areas = list(islands), np.array(list(islands.values()), dtype=object)
+    shapely.prepare(water)
+    strays = {names[i]: areas[i] - water for i in np.flatnonzero(~shapely.covers(water, areas))}
+    for i, j in shapely.STRtree(areas).query(areas, "intersects").T:
+        if i < j and not areas[i].touches(areas[j]):
+            strays[names[j]] = areas[i] & areas[j]
+    for name, stray in strays.items():
+        raise ValueError(
+            f"{name} is not inside the water near {where(stray)}; an island may touch the outline "
+            "or another island, but not cross it"
+        )
+    rest = water - shapely.union_all(areas) if names else water
+    if rest.is_empty:
+        raise ValueError(f"{names[0]} leaves no water; an island must be smaller than the hole")
+    return rest
+
+
+def _tidy(ring: Geometry, ellipses: list[Ellipse]) -> Ring:
+    """The ellipse that `ring` draws, or else its corners, without the points on straight sides."""
+    for ellipse in ellipses:
+        curve = shapely.LinearRing(_drawn(ellipse))
+        if ring.intersects(curve):
+            if not ring.equals(curve):
+                raise ValueError(
+                    f"an ellipse touches another outline near {where(ring & curve)}; leave a gap, "
+                    "or give it as a polygon, with its method points"
+                )
+            return ellipse
+    points = shapely.get_coordinates(ring)
+    simple = shapely.Polygon(points).simplify(outlines.noise(points))
+    return np.array(simple.normalize().exterior.coords[:-1])

@@ -12,3 +12,5 @@ skfem = LazyModule("skfem", "shapes")
 Geometry: TypeAlias = Any  # any of shapely's
 Mesh: TypeAlias = Any  # skfem.MeshTri
 Basis: TypeAlias = Any  # skfem.Basis
+Element: TypeAlias = Any  # one of skfem's elements
+Unmended: TypeAlias = Any  # pythoncdt.Unrefined

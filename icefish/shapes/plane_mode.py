@@ -1,5 +1,6 @@
 """A mode of a plane region: its profile, its high spot and its picture."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from functools import cached_property
@@ -17,10 +18,30 @@ from .surface import Peak, Surface
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: A high spot prints to at least this many figures of the hole's size.
+_FIGURES = 6
+
 
 def eigenvalue_scale(region: Region, bond: float) -> float:
     """What turns λ (Bo·λ if `bond` is 0) into the eigenvalue of the scaled problem on the mesh."""
     return region.unit / (1 + 1 / (bond * region.unit**2)) if bond else region.unit**3
+
+
+def energy_weights(region: Region, bond: float) -> tuple[float, float]:
+    """The multiples of M and K in the scaled problem. They stay finite from Bo = 0 to ∞."""
+    gravity = eigenvalue_scale(region, bond) / region.unit if bond else 0.0
+    return gravity, 1 / (1 + bond * region.unit**2)
+
+
+def _in_figures(point: Array, region: Region) -> str:
+    """The coordinates, with enough decimals that the point which they name is in the hole."""
+    least = math.ceil(_FIGURES - 1 - math.log10(region.unit))
+    for decimals in range(least, least + 16):
+        for nudge in itertools.product((0, 1, -1), repeat=2):  # a point on the rim needs one
+            x, y = (round(float(v) + k * 10.0**-decimals, decimals) for v, k in zip(point, nudge))
+            if shapely.intersects_xy(region.geometry, x, y):
+                return f"{x + 0!r}, {y + 0!r}"
+    return "{!r}, {!r}".format(*map(float, point))
 
 
 class HighSpot(tuple[float, float]):
@@ -36,17 +57,19 @@ class HighSpot(tuple[float, float]):
 
     on_edge: bool
     margin: float
+    _figures: str
 
     def __new__(
         cls, point: Sequence[float] | Array, on_edge: bool = False, margin: float = 0.0
     ) -> "HighSpot":
         spot = super().__new__(cls, (float(point[0]), float(point[1])))
         spot.on_edge, spot.margin = bool(on_edge), float(margin)
+        spot._figures = f"{spot[0]!r}, {spot[1]!r}"
         return spot
 
     def __repr__(self) -> str:
         place = "on the edge" if self.on_edge else f"inside, margin {self.margin:.1e}"
-        return f"HighSpot({self[0]:.6g}, {self[1]:.6g}; {place})"
+        return f"HighSpot({self._figures}; {place})"
 
 
 class PlaneMode(Mode):
@@ -77,12 +100,14 @@ class PlaneMode(Mode):
 
     @property
     def _tension(self) -> float:
-        return 1 / (1 + self.bond * self.region.unit**2)
+        return energy_weights(self.region, self.bond)[1]
 
     def _source(self, points: Array) -> Array:
         """The right side of (1 − tension) ξ − tension Δξ = source, in the mesh's units."""
-        layer = self.nodal @ self.surface.layer.at(points) - self.offset
-        return self.eigenvalue * eigenvalue_scale(self.region, self.bond) * layer
+        layer = self.surface.layer.potential(self.nodal[:, None], points @ np.array([1, 1j]))
+        return (
+            self.eigenvalue * eigenvalue_scale(self.region, self.bond) * (layer[:, 0] - self.offset)
+        )
 
     @overload
     def profile(self, x: float, y: float) -> float: ...
@@ -141,7 +166,9 @@ class PlaneMode(Mode):
         if on_edge or not shapely.contains_xy(region.geometry, *point):
             line = shapely.shortest_line(region.geometry.boundary, shapely.Point(point))
             point = line.coords[0]  # the mesh of an ellipse only approximates its rim
-        return HighSpot(point, on_edge, 0 if on_edge else margin)
+        spot = HighSpot(point, on_edge, 0 if on_edge else margin)
+        spot._figures = _in_figures(np.array(spot), region)
+        return spot
 
     def is_close_call(self) -> bool:
         """Whether the peak is so near a free rim that curvature must decide, and not height."""

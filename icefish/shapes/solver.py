@@ -1,139 +1,129 @@
-"""The eigenproblem on a plane region, refined until two meshes agree."""
+"""The eigenproblem on a plane region, refined where its error is until that is small."""
 
 import math
-import sys
-import time
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg.blas import dsymv
-from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
 from .. import checks
 from ..checks import Array, Number
 from ..modes import Modes
+from ..progress import Progress
+from . import meshing
+from .eigenproblem import Energy, dissection, lowest_modes
+from .estimate import Estimate, assess, outline_error
 from .geometry import Region
 from .libraries import Mesh
-from .meshing import MeshTooLarge, triangulate
-from .plane_mode import PlaneMode, eigenvalue_scale
+from .meshing import MeshTooLarge
+from .plane_mode import PlaneMode, eigenvalue_scale, energy_weights
 from .surface import Surface
 
 MAX_COUNT = 30
-#: Each mesh is finer than the last by this factor, which cuts the error by 2 to 5 times.
-RATIO = 1.5
-#: The side of an element in the coarsest mesh, for a region of area π.
-COARSE = 0.3
-#: Quadrature leaves an error that falls too slowly to show in the change from mesh to mesh.
-#: On the disc at Bo = ∞, where it is the largest part, it stays below this over the unknowns.
-_QUADRATURE = 4e-3
-_QUIET_SECONDS = 3.0
-_CACHED_BYTES = 400e6
-_cache: dict[tuple[Region, float, float], "Level"] = {}
-
-
-class Progress:
-    """Reports on standard error, once the work has gone on for a while."""
-
-    def __init__(self, enabled: bool) -> None:
-        self.next = time.monotonic() + _QUIET_SECONDS if enabled else math.inf
-        self.used = False
-
-    def __call__(self, message: str) -> None:
-        if time.monotonic() >= self.next:
-            self.next, self.used = time.monotonic() + 0.5, True
-            print(f"\ricefish: {message:<60}", end="", file=sys.stderr, flush=True)
-
-    def __enter__(self) -> "Progress":
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        if self.used:
-            print(f"\r{'':<70}\r", end="", file=sys.stderr, flush=True)
+#: Modes found beyond those asked for. One of them might fall among the others as the mesh improves.
+_SPARE = 2
+#: The side of an element in the coarsest mesh, for a region of area π, and the factor by which
+#: each of `finer_meshes` is finer than the last.
+COARSE, RATIO = 0.3, 1.5
+#: The first mesh's side at the default tolerance, and at least. It suits a smooth mode of a plump
+#: hole, and places its high spot to a hundredth. The error estimate finds whatever else is needed.
+_START, _FINEST_START = 0.127, 0.06
+#: Refinement aims at this fraction of the tolerance, so as not to fall just short of it.
+_AIM = 0.7
+#: The part of the tolerance that may go on drawing an ellipse as a polygon.
+_OUTLINE_SHARE = 0.4
+#: Halving a triangle cures 15/16 of its error where ξ is smooth, and 60% at an inward corner.
+_CURED = 0.6
+#: The triangles that are halved hold at least enough of the error to be worth a solve. They never
+#: hold all of it, or the mesh would be refined everywhere.
+_LEAST_SHARE, _MOST_SHARE = 0.3, 0.9
+#: An inward corner is halved at most so many more times before its error is measured again.
+_MOST_AGAIN = 2
+#: Refinement gives up after this many meshes. Each cuts the error by a half or more.
+_MOST_MESHES = 25
+#: Meshes up to this size are kept, so that the next Bond number need not make them again.
+_KEPT_UNKNOWNS = 20_000
 
 
 class Level:
-    """One mesh of a region with its matrices, which serve every Bond number."""
+    """One mesh of a region with its matrices, which serve every Bond number.
 
-    def __init__(self, region: Region, mesh: Mesh, progress: Progress) -> None:
-        self.region, self.surface = region, Surface(mesh)
+    It draws ellipses in sides of `arc`.
+    """
+
+    def __init__(self, region: Region, mesh: Mesh, arc: float) -> None:
+        self.region, self.surface, self.arc = region, Surface(mesh), arc
         self.size = int(self.surface.basis.N)
-        self.L = self.surface.layer.matrix(
-            lambda done: progress(f"assembling {self.size:,} unknowns, {done:.0%}")
-        )
+        self._order = dissection(self.surface.layer.centres, self.surface.basis.element_dofs)
 
-    def energy(self, bond: float) -> sparse.csr_array:
-        """M + K/Bo, scaled so that it stays finite from Bo = 0 to ∞."""
-        tension = 1 / (1 + bond * self.region.unit**2)
-        gravity = eigenvalue_scale(self.region, bond) / self.region.unit if bond else 0
-        return gravity * self.surface.mass + tension * self.surface.stiffness
+    def eigenpairs(self, bond: float, count: int, edge: str) -> tuple[Array, Array, Array]:
+        """The largest 1/λ in the mesh's units, nodal values in columns, and each one's offset.
 
-    def eigenpairs(self, bond: float, count: int, edge: str) -> tuple[Array, Array]:
-        """The lowest λ (Bo·λ if `bond` is 0), and each one's nodal values in a row."""
-        surface, free = self.surface, np.arange(self.size)
-        if edge == "pinned" and bond < math.inf:
-            free = np.setdiff1d(free, surface.rim)
-        A = self.energy(bond)[free][:, free]
-
-        # A Lagrange multiplier keeps the volume, so every solve lands among zero-mean functions.
-        weights = surface.volumes[free]
-        border = sparse.csr_array(weights[None])
-        bordered = sparse.block_array([[A, border.T], [border, None]], format="csc")
-        factors = splu(bordered, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=1e-3)
-
-        # L must ignore the one direction that is A-orthogonal to them all. Otherwise rounding
-        # along it grows into a false mode.
-        normal = factors.solve(np.r_[np.zeros(len(free)), 1])[:-1]
-
-        def spread(x: Array) -> Array:
-            full = np.zeros(self.size)
-            full[free] = x - normal * (weights @ x)
-            return full
-
-        def layer(x: Array) -> Array:
-            y = dsymv(1.0, self.L.T, spread(x))[free]
-            return y - weights * (normal @ y)
-
-        L = LinearOperator(A.shape, layer, dtype=float)
-        inverse = LinearOperator(A.shape, lambda x: factors.solve(np.r_[x, 0])[:-1], dtype=float)
-        start = inverse @ (surface.mass @ np.random.default_rng(0).normal(size=self.size))[free]
-        # One spare mode, so that Lanczos does not stop with half of a double eigenvalue.
-        values, vectors = eigsh(L, count + 1, A, Minv=inverse, which="LA", v0=start, tol=1e-10)
-        scale = eigenvalue_scale(self.region, bond)
-        return 1 / (scale * values[:0:-1]), np.array([spread(x) for x in vectors.T[:0:-1]])
+        The offset is the constant that the surface equation takes from Ŝξ, to keep the volume.
+        """
+        surface, (gravity, tension) = self.surface, energy_weights(self.region, bond)
+        held = np.unique(surface.rim if _is_pinned(bond, edge) else surface.rim[:0])
+        A = gravity * surface.mass + tension * surface.stiffness
+        energy = Energy(A, surface.volumes, held, self._order)
+        inverse, u = lowest_modes(energy, surface.layer, count)
+        return inverse, u, energy.pressure(surface.layer.product(u) - energy.A @ u * inverse)
 
     def modes(
-        self, values: Array, vectors: Array, error: Array, bond: float, edge: str
+        self, inverse: Array, u: Array, offsets: Array, error: Array, bond: float, edge: str
     ) -> Modes[PlaneMode]:
-        """Wrap the result of `eigenpairs`."""
-        # Off the rim, the equation's residual is the volume constraint's constant force.
-        weights = self.surface.volumes.copy()
-        weights[self.surface.rim] = 0
-        scaled = values * eigenvalue_scale(self.region, bond)
-        forces = vectors @ (self.L @ weights) - vectors @ (self.energy(bond) @ weights) / scaled
-        offsets = forces / (weights @ weights)
+        """Wrap the result of `eigenpairs`, as far as there is an `error`."""
+        values = 1 / (inverse * eigenvalue_scale(self.region, bond))
         modes = [
-            PlaneMode(value, estimate, bond, edge, self.region, self.surface, u, offset)
-            for value, estimate, u, offset in zip(values.tolist(), error.tolist(), vectors, offsets)
+            PlaneMode(value, estimate, bond, edge, self.region, self.surface, nodal, offset)
+            for value, estimate, nodal, offset in zip(values.tolist(), error.tolist(), u.T, offsets)
         ]
         return Modes(self.region, modes, self.size)
 
+    def solve(self, bond: float, count: int, edge: str) -> tuple[Modes[PlaneMode], Estimate, Array]:
+        """The modes with their errors, the details of those, and the part due to the outline."""
+        inverse, u, offsets = self.eigenpairs(bond, count + _SPARE, edge)
+        weights = energy_weights(self.region, bond)
+        estimate = assess(self.surface, inverse, u, *weights, _is_pinned(bond, edge))
+        middle, length, turn = meshing.curved_sides(self.region, self.arc)
+        triangle = self.surface.locate(middle)
+        density = estimate.energy[triangle] / self.surface.basis.dx.sum(axis=1)[triangle, None]
+        outline = outline_error(density, length, turn)
+        error = estimate.mesh + estimate.quadrature + outline
 
-def levels(region: Region, h: float, rim: float, progress: Progress) -> Iterator[Level]:
-    """Ever finer meshes, up to the size limit. Refuses at once unless the first two fit."""
-    keys = [(region, h / RATIO**k, rim / RATIO**k) for k in range(12)]
-    meshes = {key: triangulate(*key) for key in keys[:2] if key not in _cache}
-    for key in keys:
-        level = _cache.pop(key, None)
-        if level is None:
-            try:
-                level = Level(region, meshes.get(key) or triangulate(*key), progress)
-            except MeshTooLarge:
-                return
-        _cache[key] = level
-        while sum(kept.L.nbytes for kept in _cache.values()) > _CACHED_BYTES:
-            del _cache[next(iter(_cache))]
-        yield level
+        # Eigenvalue k is at least the k-th of all the lower ends, whichever mode that came from.
+        ends = np.sort(estimate.inverse * (1 + error))[::-1]
+        error = np.maximum(error, ends / estimate.inverse - 1)[:count]
+        return self.modes(estimate.inverse, u, offsets, error, bond, edge), estimate, outline
+
+
+def _is_pinned(bond: float, edge: str) -> bool:
+    return edge == "pinned" and bond < math.inf
+
+
+@lru_cache(maxsize=4)
+def _kept_level(region: Region, h: float, rim: float, arc: float) -> Level:
+    return Level(region, meshing.triangulate(region, h, rim, arc), arc)
+
+
+def first_level(region: Region, h: float, rim: float, arc: float) -> Level:
+    """The `Level` for `meshing.triangulate` with these arguments."""
+    level = _kept_level(region, h, rim, arc)
+    if level.size > _KEPT_UNKNOWNS:
+        _kept_level.cache_clear()
+    return level
+
+
+def finer_meshes(region: Region, h: float) -> Iterator[Level]:
+    """Meshes that are ever finer everywhere, up to the size limit. At least two must fit."""
+    first = meshing.triangulate(region, h, 0.6 * h)
+    for k in range(_MOST_MESHES):
+        try:
+            mesh = meshing.finer_than(first, region, h, RATIO**k) if k else first
+        except MeshTooLarge:
+            if k < 2:
+                raise
+            return
+        yield Level(region, mesh, 0.6 * h / RATIO**k)
 
 
 def check_tolerance(tolerance: float | None, default: float, least: float) -> float:
@@ -144,45 +134,66 @@ def check_tolerance(tolerance: float | None, default: float, least: float) -> fl
     return value
 
 
-def refine(
-    region: Region, bond: float, count: int, edge: str, h: float, report: Progress
-) -> Iterator[Modes[PlaneMode]]:
-    """The modes on ever finer meshes. Errors rest on the change in λ, so the first is infinite."""
+def check_problem(region: Region, bond: float, count: int, edge: str) -> tuple[int, float]:
+    """Return a valid count, and the factor by which so many modes need a finer mesh than three."""
     count = checks.integer("count", count, 1, MAX_COUNT)
-    local = bond * region.unit**2
-    if len(region.parts) > 1 and edge == "free" and local < 1e-7:
+    if len(region.parts) > 1 and edge == "free" and bond * region.unit**2 < 1e-7:
         raise ValueError(
             f"bond must be at least {1e-7 / region.unit**2:.1e} for these separate openings: "
             "below that, rounding swamps the slow exchange of water between them"
         )
-    h = max(h * math.sqrt(3 / max(count, 3)), 0.08)
-    rim, caution = 0.6 * h, 1.0
-    if edge == "pinned" and local < math.inf:  # a layer of width 1/√Bo lines the rim
-        rim = float(np.clip(5 * h / math.sqrt(local), 0.15 * h, rim))
-        caution = 2.5 if rim * math.sqrt(local) > 2 else 1.0  # unresolved, it converges like h
+    return count, math.sqrt(max(count, 3) / 3)
 
-    previous = np.full(count, math.inf)
-    for level in levels(region, h, rim, report):
-        report(f"solving with {level.size:,} unknowns")
-        values, vectors = level.eigenpairs(bond, count, edge)
-        change, previous = np.abs(previous / values - 1), values
-        # Errors of opposite sign can cancel in one mode, so its neighbours set a floor.
-        error = caution * np.maximum(change, change.max() / 4)
-        error += _QUADRATURE / level.size
-        yield level.modes(values, vectors, error, bond, edge)
-        del level  # its matrix must go before the next is made
+
+def _refined(level: Level, estimate: Estimate, excess: Array) -> Level:
+    """Halve the fewest triangles that should divide each mode's error by its `excess`."""
+    # Quadrature errs where the energy is, and most on large triangles.
+    blur = estimate.energy * level.surface.layer.radii[:, None] ** 2
+    where = (estimate.where + estimate.quadrature * blur / blur.sum(axis=0))[:, excess > 1].sum(1)
+    share = np.clip((1 - 1 / excess.max()) / _CURED, _LEAST_SHARE, _MOST_SHARE)
+    order = np.argsort(where)[::-1]
+    marked = order[: np.searchsorted(np.cumsum(where[order]), share * where.sum()) + 1]
+    # Where one halving cannot be enough at an inward corner, spare the solves in between.
+    again = int(math.log(excess.max()) / -math.log(1 - _CURED))
+    mesh = meshing.bisect(level.surface.mesh, marked, min(again, _MOST_AGAIN))
+    return Level(level.region, mesh, level.arc)
 
 
 def solve_to_tolerance(
     region: Region, bond: float, count: int, edge: str, tolerance: float | None, progress: bool
 ) -> Modes[PlaneMode]:
-    """Refine until λ changes by less than `tolerance`. A `bond` of 0 means the limit Bo → 0."""
+    """Refine until each estimated error is within `tolerance`. A `bond` of 0 is the limit."""
     tolerance = check_tolerance(tolerance, 1e-4, 1e-6)
-    h = min(COARSE, 0.19 * (tolerance / 1e-4) ** 0.25)
-    with Progress(progress) as report:
-        for result in refine(region, bond, count, edge, h, report):
+    count, finer = check_problem(region, bond, count, edge)
+    h = max(min(COARSE / RATIO, _START * (tolerance / 1e-4) ** 0.25) / finer**0.5, _FINEST_START)
+    rim = 0.6 * h
+    arc = min(rim, 0.6 * _START * (tolerance / 1e-4) ** (1 / 3))  # its error goes as the cube
+    report = Progress(progress)
+    level = first_level(region, h, rim, arc)
+    report(f"solving with {level.size:,} unknowns", at_once=level.size > _KEPT_UNKNOWNS)
+    result, estimate, outline = level.solve(bond, count, edge)
+
+    with report:
+        for _ in range(_MOST_MESHES):
             if result.error.max() <= tolerance:
                 return result
+            report(f"error {result.error.max():.0e} with {level.size:,} unknowns; refining")
+
+            # The modes that matter are those asked for, and any that might turn out to be.
+            meshed = estimate.mesh + estimate.quadrature
+            matters = estimate.inverse * (1 + meshed + outline) >= estimate.inverse[count - 1]
+            drawing = outline[matters].max()
+            try:
+                if drawing > _OUTLINE_SHARE * tolerance:  # draw the ellipses again
+                    arc *= (_AIM * _OUTLINE_SHARE * tolerance / drawing) ** (1 / 3)
+                    level = first_level(region, h, rim, arc)
+                else:
+                    level = _refined(
+                        level, estimate, matters * meshed / (_AIM * (tolerance - drawing))
+                    )
+                result, estimate, outline = level.solve(bond, count, edge)
+            except MeshTooLarge:
+                break
     checks.warn_unconverged(
         f"solve reached a relative error of {result.error.max():.1e}, not {tolerance:g}, with "
         f"{result.n:,} unknowns; a finer mesh would pass the size limit"

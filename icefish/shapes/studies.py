@@ -7,7 +7,7 @@ from ..checks import Edge
 from ..modes import Modes
 from .geometry import Region
 from .plane_mode import PlaneMode
-from .solver import COARSE, Progress, refine, solve_to_tolerance
+from .solver import COARSE, check_problem, finer_meshes, solve_to_tolerance
 
 
 def _check(shape: object, limit: bool) -> Region:
@@ -34,11 +34,12 @@ def capillary_limit(
 def refinements(
     shape: Region, bond: float, count: int = 3, edge: Edge = "free"
 ) -> Iterator[Modes[PlaneMode]]:
-    """Yield the modes on meshes that are each 1.5 times finer, up to the size limit.
+    """Yield the modes on meshes that are each 1.5 times finer everywhere, up to the size limit.
 
-    ``bond=0`` means the `capillary_limit`. Each ``error`` rests on the change in λ from the
-    last mesh, so the first is infinite.
+    ``bond=0`` means the `capillary_limit`. Each ``error`` is estimated from its own mesh alone.
     """
     limit = checks.real("bond", bond) == 0 and checks.edge_law(edge) == "free"
     bond = 0.0 if limit else checks.bond_number(bond)
-    return refine(_check(shape, limit), bond, count, checks.edge_law(edge), COARSE, Progress(False))
+    region, edge = _check(shape, limit), checks.edge_law(edge)
+    count, finer = check_problem(region, bond, count, edge)
+    return (level.solve(bond, count, edge)[0] for level in finer_meshes(region, COARSE / finer))

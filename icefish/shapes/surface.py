@@ -8,7 +8,11 @@ import numpy as np
 
 from ..checks import Array, Indices
 from .libraries import Geometry, Mesh, poisson, shapely, skfem
-from .singular import SingleLayer
+from .single_layer import WORKING, SingleLayer
+from .triangles import shape_values
+
+#: The patch on which a peak is sharpened reaches this many of its triangle's radii.
+_PATCH = 4.5
 
 
 class Peak(NamedTuple):
@@ -40,21 +44,31 @@ class Surface:
         self.mass = poisson.mass.assemble(self.basis)
         self.stiffness = poisson.laplace.assemble(self.basis)
         self.volumes = poisson.unit_load.assemble(self.basis)
-        self.layer = SingleLayer(self.basis)
         self.nodes = self.basis.doflocs.T
         #: The nodes of each side of a triangle: start, middle, end.
         self.sides = np.array([mesh.facets[0], self.basis.facet_dofs[0], mesh.facets[1]])
         self.rim = self.sides[:, mesh.boundary_facets()]
 
     @cached_property
+    def layer(self) -> SingleLayer:
+        """The single layer on this mesh."""
+        return SingleLayer(self.basis, WORKING)
+
+    @cached_property
     def _tree(self) -> Geometry:
         return shapely.STRtree(shapely.polygons(self.mesh.p.T[self.mesh.t.T]))
 
+    def locate(self, points: Array) -> Indices:
+        """The triangle that holds each of `points`, or that is nearest to it."""
+        if not len(points):
+            return np.zeros(0, dtype=np.intp)
+        return self._tree.query_nearest(shapely.points(points), all_matches=False)[1]
+
     def evaluate(self, u: Array, points: Array) -> Array:
-        """Values at `points`. One just outside the mesh uses the nearest triangle."""
-        element = self._tree.query_nearest(shapely.points(points), all_matches=False)[1]
+        """Values at `points`, which may lie just outside the mesh."""
+        element = self.locate(points)
         local = self.basis.mapping.invF(points.T[:, :, None], tind=element)[:, :, 0]
-        shapes = np.array([self.basis.elem.lbasis(local, i)[0] for i in range(6)])
+        shapes = shape_values(self.basis.elem, local)
         return (u[self.basis.element_dofs[:, element]] * shapes).sum(axis=0)
 
     def _side_peak(self, u: Array, sides: Indices) -> tuple[Peak, int, float]:
@@ -96,8 +110,8 @@ class Surface:
         finer, with `u` giving the values where the patch ends. A crest near the rim is so flat
         that the peak of `u` itself can be half an element out.
         """
-        distance = np.hypot(*(self.layer.centres - start).T)
-        near = np.flatnonzero(distance < 1.5 * self.layer.reach[np.argmin(distance)])
+        distance = np.abs(self.layer.centres - complex(*start))
+        near = np.flatnonzero(distance < _PATCH * self.layer.radii[np.argmin(distance)])
         patch = Surface(self.mesh.restrict(near).refined(2))
         rim = shapely.multilinestrings(self.nodes[self.rim[::2].T])
         cut = shapely.distance(rim, shapely.points(patch.nodes[patch.rim[1]])) > 1e-10

@@ -8,9 +8,10 @@ from scipy.ndimage import median_filter
 from scipy.optimize import brentq
 
 from .. import checks
+from ..progress import Progress
 from .geometry import Region
 from .plane_mode import PlaneMode, eigenspace
-from .solver import COARSE, Level, Progress, check_tolerance, levels
+from .solver import COARSE, Level, check_tolerance, finer_meshes
 
 #: The search's range, for a region of area π.
 _LEAST, _MOST = 1e-2, 1e4
@@ -29,7 +30,7 @@ def _threshold(level: Level, guess: float, step: float, tolerance: float) -> flo
 
     @cache
     def worst(bond: float) -> float:
-        modes = level.modes(*level.eigenpairs(bond, 2, "free"), np.full(2, _SPLIT), bond, "free")
+        modes = level.modes(*level.eigenpairs(bond, 3, "free"), np.full(2, _SPLIT), bond, "free")
         members = [_inwardness(mode) for mode in eigenspace(modes)]
         # The largest of many noisy values is biased, so let neighbouring members vote first.
         return float(median_filter(members, min(5, len(members)), mode="wrap").max())
@@ -55,7 +56,7 @@ def critical_bond(region: Region, tolerance: float | None, progress: bool) -> fl
     found: list[float | None] = []
     change = math.inf
     with Progress(progress) as report:
-        for level in levels(region, COARSE, 0.6 * COARSE, report):
+        for level in finer_meshes(region, COARSE):
             report(f"searching for Bo* with {level.size:,} unknowns")
             last = found[-1] if found else None
             bond = _threshold(level, last or 5 / region.unit**2, 1.05 if last else 1.6, tolerance)

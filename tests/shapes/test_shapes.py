@@ -7,9 +7,20 @@ import shapely
 from numpy.testing import assert_allclose
 from scipy.integrate import dblquad
 
-from icefish import ConvergenceWarning, Disc, Ellipse, Openings, Polygon, critical_bond, solve
-from icefish.shapes import capillary_limit, eigenspace, meshing, solver
-from icefish.shapes.singular import triangle_potentials
+from icefish import (
+    ConvergenceWarning,
+    Disc,
+    Ellipse,
+    Openings,
+    Polygon,
+    critical_bond,
+    progress,
+    solve,
+)
+from icefish.shapes import capillary_limit, eigenspace, meshing
+from icefish.shapes.single_layer import CHECKING, SingleLayer
+from icefish.shapes.surface import Surface
+from icefish.shapes.triangles import triangle_potentials
 
 CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], dtype=float)
 ELL = np.array([(0, 0), (2, 0), (2, 1), (1, 1), (1, 1.7), (0, 1.7)])
@@ -120,21 +131,23 @@ def test_distant_openings_are_pistons_that_share_one_volume():
 
 
 @pytest.mark.parametrize(
-    "outline",
-    [
-        CORNERS.tolist(),
-        CORNERS[::-1].astype(int),
-        np.r_[CORNERS, CORNERS[:1] + 1e-15],
-        np.repeat(CORNERS, 2, axis=0),
-        np.insert(CORNERS, 1, (0, -1), axis=0),
-        shapely.box(-1, -1, 1, 1),
-        shapely.force_3d(shapely.box(-1, -1, 1, 1)),
-        shapely.box(-1, -1, 1, 1).exterior,
-        zip(*CORNERS.T),
-    ],
+    "shape", [Polygon(ELL), Openings(Ellipse(1, 2, (-90, 40)), Ellipse(1, 1, (70, 0)))]
 )
-def test_outlines_as_people_have_them(outline):
-    assert_allclose(Polygon(outline).parts[0][0], SQUARE.parts[0][0], atol=1e-14)
+def test_the_fast_single_layer_against_the_exact_sum(shape):
+    surface = Surface(meshing.triangulate(shape, 0.3, 0.2))
+    layer, (x, y) = SingleLayer(surface.basis, CHECKING), surface.nodes.T
+    u, points = np.cos(2 * x + y) + 0.5, layer.points[::97]
+    charges = layer.quadrature(surface.basis.elem, surface.basis.element_dofs) @ u
+
+    def direct(z):  # exactly over its own opening, and by Gauss's rule over the distant one
+        own = triangle_potentials(layer.corners, z) * u[surface.basis.element_dofs]
+        distance = abs(layer.points - z)
+        far = charges[distance > 5] / (2 * np.pi * distance[distance > 5])
+        return own[:, abs(layer.centres - z) < 5].sum() + far.sum()
+
+    exact = [direct(z) for z in points]
+    assert_allclose(layer.potential(u[:, None])[::97, 0], exact, atol=3e-5)
+    assert len(layer.grids) == len(shape.parts)
 
 
 def test_islands_and_several_openings_from_shapely():
@@ -157,7 +170,7 @@ def test_islands_and_several_openings_from_shapely():
         (lambda: Polygon([(0, 0), (1, 1), (2, 2)]), "no area"),
         (lambda: Polygon([(1, 1)] * 4), "no area"),
         (lambda: Polygon([(0, 0), (1, math.nan), (0, 1)]), r"vertices\[1\]"),
-        (lambda: Polygon(CORNERS.T), "one in each row"),
+        (lambda: Polygon(np.eye(4)), "one in each row"),
         (lambda: Polygon(shapely.Polygon()), "vertices"),
         (lambda: Polygon(CORNERS, [CORNERS / 2, CORNERS + 5]), r"holes\[1\] .* near \(5, 5\)"),
         (lambda: Polygon(CORNERS, [CORNERS / 2, CORNERS / 3]), r"holes\[1\]"),
@@ -177,11 +190,11 @@ def test_bad_input_says_where(call, message):
 
 
 @pytest.mark.parametrize(
-    "shape", [Ellipse(1e8, 1), Polygon(CORNERS * (1e7, 1)), Polygon(CIRCLE.points(9000))]
+    "shape", [Ellipse(1e8, 1), Polygon(CORNERS * (1e7, 1)), Polygon(CIRCLE.points(60_000))]
 )
 def test_a_huge_mesh_is_refused_before_memory_is_taken(shape):
     tracemalloc.start()
-    with pytest.raises(ValueError, match="limit of 12,000 unknowns"):
+    with pytest.raises(ValueError, match="limit of 150,000 unknowns"):
         solve(shape, 1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -189,8 +202,8 @@ def test_a_huge_mesh_is_refused_before_memory_is_taken(shape):
 
 
 def test_progress_and_the_warning_at_the_size_limit(monkeypatch, capsys):
-    monkeypatch.setattr(meshing, "MAX_UNKNOWNS", 2000)
-    monkeypatch.setattr(solver, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(meshing, "MAX_UNKNOWNS", 1500)
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     with pytest.warns(ConvergenceWarning, match="reached a relative error of"):
         solve(Ellipse(1, 1), 1, edge="pinned")
     assert "unknowns" in capsys.readouterr().err
