@@ -13,7 +13,7 @@ from unittest import mock
 
 import numpy as np
 import scipy
-from benchmark_shapes import shape_growth
+from benchmark_shapes import shape_tables
 from scipy.linalg import eigh
 from threadpoolctl import threadpool_limits
 
@@ -166,7 +166,7 @@ def main(output: Path) -> None:
             "scale": Table(["work", "disc", "strip"], rows, ".3g"),
         }
         curves = error_against_time()
-        tables["growth"], tables["comparison"] = shape_growth()
+        tables |= shape_tables()
 
     machine = (
         f"Measured on {platform.system()} ({platform.machine()}, {os.cpu_count()} cores) with "

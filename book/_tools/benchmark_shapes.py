@@ -1,36 +1,52 @@
-"""Time, memory and error under refinement for plane shapes, beside linear elements.
+"""Time, memory and error for plane shapes, alone and beside linear elements.
 
-The case is the disc at Bo = 1, whose exact λ the spectral solver knows. Every method gets
-meshes from the same mesher, and the time includes meshing, assembly and the eigensolve.
+The refined case is the disc at Bo = 1, whose exact λ the spectral solver knows. Both methods get
+meshes from the same mesher. The time includes meshing, and for icefish the error estimate.
 """
 
+import multiprocessing
 import time
-import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
+import shapely
 import skfem
-from scipy import sparse
 from scipy.sparse.linalg import eigsh
 from skfem.models.poisson import laplace, mass
 
-from icefish import Disc, Ellipse, solve
-from icefish.checks import Array
-from icefish.shapes.libraries import Mesh
+from icefish import Disc, Ellipse, Polygon, solve
+from icefish.checks import Array, Edge
+from icefish.shapes.geometry import Region
 from icefish.shapes.meshing import triangulate
-from icefish.shapes.solver import Level, Progress
+from icefish.shapes.solver import Level
 from icefish.tables import Table
 
-
-def quadratic(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
-    """icefish's own method."""
-    level = Level(region, mesh, Progress(False))
-    return level.size, level.eigenpairs(1, 3, "free")[0]
+Method = Callable[[float], tuple[int, Array]]
 
 
-def linear(mesh: Mesh, region: Ellipse, L: Array) -> tuple[int, Array]:
-    """Piecewise-linear elements, given their single-layer matrix."""
+def quadratic(h: float) -> tuple[int, Array]:
+    """icefish's own method, with triangles of side `h`."""
+    region = Ellipse(1, 1)
+    modes = Level(region, triangulate(region, h, 0.6 * h), 0.6 * h).solve(1, 3, "free")[0]
+    return modes.n, modes.eigenvalues
+
+
+def bempp(h: float) -> tuple[int, Array]:
+    """Linear elements with bempp-cl's dense single-layer operator, whose kernel is half ours."""
+    import bempp_cl.api as api
+
+    region = Ellipse(1, 1)
+    mesh = triangulate(region, h, 0.6 * h)
+    grid = api.Grid(np.vstack([mesh.p, np.zeros(mesh.nvertices)]), mesh.t)
+    space = api.function_space(grid, "P", 1, include_boundary_dofs=True)
+    matrix = api.operators.boundary.laplace.single_layer(space, space, space).weak_form().to_dense()
+    order = np.empty(mesh.nvertices, dtype=int)
+    order[mesh.t.T] = space.local2global
+    L = (matrix + matrix.T)[np.ix_(order, order)]
+
     basis = skfem.Basis(mesh, skfem.ElementTriP1())
     M, K = mass.assemble(basis), laplace.assemble(basis)
     mean = M @ np.ones(basis.N) / M.sum()
@@ -40,59 +56,63 @@ def linear(mesh: Mesh, region: Ellipse, L: Array) -> tuple[int, Array]:
     return int(basis.N), np.sort(1 / (inverse * region.unit))
 
 
-def bempp(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
-    """Linear elements with bempp-cl's dense single-layer operator, whose kernel is half ours."""
-    import bempp_cl.api as api
-
-    grid = api.Grid(np.vstack([mesh.p, np.zeros(mesh.nvertices)]), mesh.t)
-    space = api.function_space(grid, "P", 1, include_boundary_dofs=True)
-    matrix = api.operators.boundary.laplace.single_layer(space, space, space).weak_form().to_dense()
-    order = np.empty(mesh.nvertices, dtype=int)
-    order[mesh.t.T] = space.local2global
-    return linear(mesh, region, (matrix + matrix.T)[np.ix_(order, order)])
+def _megabytes(field: str) -> float:
+    status = Path("/proc/self/status")
+    return int(status.read_text().split(field)[1].split()[0]) / 1000 if status.exists() else np.nan
 
 
-def own_linear(mesh: Mesh, region: Ellipse) -> tuple[int, Array]:
-    """Linear elements as a subspace of ours, for machines where bempp-cl will not install."""
-    sides = np.tile(np.arange(mesh.nfacets), 2)
-    halves = sparse.csr_array((np.full(len(sides), 0.5), (sides, mesh.facets.ravel())))
-    lift = sparse.vstack([sparse.eye_array(mesh.nvertices), halves])
-    return linear(mesh, region, lift.T @ Level(region, mesh, Progress(False)).L @ lift)
+def _measure(method: Method, h: float) -> tuple[int, float, float, float]:
+    method(0.5)  # imports and compilation are not counted
+    before, start = _megabytes("VmRSS:"), time.perf_counter()
+    size, values = method(h)
+    seconds = time.perf_counter() - start
+    exact = [solve(Disc(m), 1)[0].eigenvalue for m in (1, 1, 2)]
+    return size, float(np.abs(values / exact - 1).max()), seconds, _megabytes("VmHWM:") - before
 
 
-def shape_growth() -> tuple[Table, Table]:
-    """A table with a row for each method and mesh, and one that compares at equal accuracy."""
-    region = Ellipse(1, 1)
-    exact = np.array([solve(Disc(m), 1)[0].eigenvalue for m in (1, 1, 2)])
-    methods: dict[str, Callable[[Mesh, Ellipse], tuple[int, Array]]] = {"icefish": quadratic}
-    methods |= {"bempp-cl": bempp} if find_spec("bempp_cl") else {"linear": own_linear}
-    rows = []
-    for name, method in methods.items():
-        method(triangulate(region, 0.5, 0.3), region)  # imports and compilation are not timed
-        for h in (0.45, 0.3, 0.2, 0.133, 0.089, 0.059, 0.04):
-            start = time.perf_counter()
-            size, values = method(triangulate(region, h, 0.6 * h), region)
-            elapsed = time.perf_counter() - start
-            tracemalloc.start()
-            method(triangulate(region, h, 0.6 * h), region)
-            peak = tracemalloc.get_traced_memory()[1] / 1e6
-            tracemalloc.stop()
-            rows.append((name, size, float(np.abs(values / exact - 1).max()), elapsed, peak))
+def measure(method: Method, sides: list[float]) -> list[tuple[int, float, float, float]]:
+    """Unknowns, error, seconds and megabytes for each mesh, each in a process of its own."""
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        return pool.map(partial(_measure, method), sides, chunksize=1)
 
-    # Read both methods' costs off their curves, at the best error that the other one reached.
-    curves = {name: np.log([row[2:] for row in rows if row[0] == name][::-1]) for name in methods}
-    error = max(curve[0, 0] for curve in curves.values())
-    equal = [
-        (
-            name,
-            np.exp(error),
-            *(np.exp(np.interp(error, curve[:, 0], cost)) for cost in curve.T[1:]),
-        )
-        for name, curve in curves.items()
+
+def stepped(radius: int) -> Polygon:
+    """A lake of about this `radius`, as its pixels outline it."""
+    x, y = np.mgrid[-2 * radius : 2 * radius, -2 * radius : 2 * radius]
+    angle = np.arctan2(y, x)
+    wet = np.hypot(x, y) < radius * (1 + 0.2 * np.cos(3 * angle) + 0.1 * np.sin(2 * angle + 1))
+    return Polygon(shapely.union_all(shapely.box(x[wet], y[wet], x[wet] + 1, y[wet] + 1)))
+
+
+def defaults() -> Table:
+    """Whole solves at the default tolerance."""
+    lake = stepped(105)
+    steps = f"{shapely.get_num_coordinates(lake.geometry) - 1} pixel corners"
+    cases: list[tuple[str, Region, float, Edge]] = [
+        ("disc", Ellipse(1, 1), 10, "free"),
+        ("2 × 2 square", Polygon(shapely.box(0, 0, 2, 2)), 1, "free"),
+        ("40 × 1 slot", Polygon(shapely.box(0, 0, 40, 1)), 1, "pinned"),
+        (steps, lake, 10 / lake.unit**2, "free"),
+        (steps, lake, 10 / lake.unit**2, "pinned"),
     ]
-    return (
-        Table(
-            ["method", "unknowns", "error", "seconds", "MB"], rows, ["", "", ".1e", ".3g", ".3g"]
-        ),
-        Table(["method", "error", "seconds", "MB"], equal, ["", ".1e", ".3g", ".3g"]),
-    )
+    rows = []
+    for name, shape, bond, edge in cases:
+        start = time.perf_counter()
+        modes = solve(shape, bond, edge=edge, progress=False)
+        rows.append((name, edge, modes.n, modes.error.max(), time.perf_counter() - start))
+    header = ["hole", "edge", "unknowns", "estimated error", "seconds"]
+    return Table(header, rows, ["", "", "", ".0e", ".3g"])
+
+
+def shape_tables() -> dict[str, Table]:
+    """The tables of the Speed page's last part. The comparison needs bempp-cl."""
+    header, formats = ["unknowns", "error", "seconds", "MB"], ["", ".1e", ".3g", ".0f"]
+    ours = measure(quadratic, [0.127, 0.0388, 0.0121])
+    growth = [(*row, *np.divide(row, last)[[0, 2, 3]]) for last, row in zip(ours, ours[1:])]
+    ratios = ["× unknowns", "× seconds", "× MB"]
+    rows = [(*ours[0], None, None, None), *growth]
+    tables = {"growth": Table(header + ratios, rows, formats + [".1f"] * 3), "defaults": defaults()}
+    if find_spec("bempp_cl"):
+        pair = [("icefish", *ours[0]), ("bempp-cl", *measure(bempp, [0.04])[0])]
+        tables["comparison"] = Table(["method", *header], pair, ["", *formats])
+    return tables
