@@ -10,18 +10,21 @@ and is never imported by them. This file alone knows both, and hands each hole t
 
 from typing import overload
 
-from . import checks, high_spot, shapes, solver
+import numpy as np
+
+from . import checks, high_spot, shapes, solver, thick
 from .apertures import Aperture, Disc, Strip
 from .assembly import assemble
-from .checks import ConvergenceWarning, Edge, Number
-from .damped import solve_damped
+from .checks import ConvergenceWarning, Edge, Number, Numbers
+from .damped import Motion, ring_down, solve_damped
 from .enclosures import enclose
 from .fixed_point import fixed_point_iteration
 from .modes import Mode, Modes
 from .profiles import LineMode
 from .shapes import Ellipse, Openings, PlaneMode, Polygon
 from .shapes.geometry import Region
-from .sweeps import Sweep, sweep
+from .sweeps import Sweep, sweep_with
+from .thick import critical_draft
 from .units import COLD_WATER, Liquid
 
 __version__ = "0.2.0"
@@ -34,6 +37,7 @@ __all__ = [
     "Liquid",
     "Mode",
     "Modes",
+    "Motion",
     "Openings",
     "PlaneMode",
     "Polygon",
@@ -41,12 +45,18 @@ __all__ = [
     "Sweep",
     "assemble",
     "critical_bond",
+    "critical_draft",
     "enclose",
     "fixed_point_iteration",
+    "ring_down",
     "solve",
     "solve_damped",
     "sweep",
 ]
+
+
+def _has_draft(aperture: object) -> bool:
+    return isinstance(aperture, Aperture) and aperture.draft > 0
 
 
 def _check_accuracy(aperture: Aperture | Region, n: int | None, tolerance: float | None) -> None:
@@ -67,6 +77,7 @@ def solve(
     edge: Edge = "free",
     tolerance: None = None,
     progress: bool = True,
+    fixed_volume: bool = True,
 ) -> Modes[LineMode]: ...
 @overload
 def solve(
@@ -88,6 +99,7 @@ def solve(
     edge: Edge = "free",
     tolerance: float | None = None,
     progress: bool = True,
+    fixed_volume: bool = True,
 ) -> Modes[LineMode] | Modes[PlaneMode]:
     """Find the lowest sloshing modes of a hole in the ice.
 
@@ -98,10 +110,10 @@ def solve(
     bond : float
         The Bond number, relative to length 1. ``math.inf`` means no surface tension.
     count : int
-        How many modes: at most 500, or 30 for a plane shape.
+        How many modes: at most 500, or 100 with a draft, or 30 for a plane shape.
     n : int, optional
         For the strip and the disc, the paper's resolution, at most 1,000,000. By default the
-        solver refines until every λ has 12 digits.
+        solver refines until every λ has 12 digits. With a draft it always refines, to 7.
     edge : {"free", "pinned"}
         Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
     tolerance : float, optional
@@ -110,6 +122,9 @@ def solve(
         150,000 unknowns.
     progress : bool
         Whether a plane shape's solve reports on standard error once it has taken 3 seconds.
+    fixed_volume : bool
+        For the disc, False lets water leave for infinity. Then m = 0 gains a lowest mode, the
+        piston, in which the whole surface bobs. In an infinitely deep well its λ is 0.
 
     Warns
     -----
@@ -125,9 +140,14 @@ def solve(
     0.9138
     """
     _check_accuracy(aperture, n, tolerance)
+    if not isinstance(fixed_volume, bool | np.bool_):
+        raise TypeError(f"fixed_volume must be True or False; got {fixed_volume!r}")
     if isinstance(aperture, Region):
+        if not fixed_volume:
+            raise ValueError("fixed_volume=False is for Disc; a plane shape keeps its volume")
         return shapes.solver.solve(aperture, bond, count, edge, tolerance, progress)
-    return solver.solve(aperture, bond, count, n=n, edge=edge)
+    method = thick.solver.solve if _has_draft(aperture) else solver.solve
+    return method(aperture, bond, count, n=n, edge=edge, fixed_volume=fixed_volume)
 
 
 def critical_bond(
@@ -161,6 +181,8 @@ def critical_bond(
     -------
     float or None
         None if the high spot is inside even at small Bo, as on the disc for m = 0 and m ≥ 6.
+        With a draft it is ``math.inf`` if the high spot never leaves the wall. There the
+        disc's crest appears a fraction of a per cent early, as `critical_draft` explains.
 
     Examples
     --------
@@ -177,4 +199,40 @@ def critical_bond(
     _check_accuracy(aperture, n, tolerance)
     if isinstance(aperture, Region):
         return shapes.threshold.critical_bond(aperture, tolerance, progress)
+    if _has_draft(aperture):
+        return thick.thresholds.critical_bond(aperture, n=n)
     return high_spot.critical_bond(aperture, n=n)
+
+
+def sweep(
+    aperture: Aperture,
+    bonds: Numbers,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+) -> Sweep:
+    """Solve one hole at many Bond numbers, to the accuracy of `solve`.
+
+    Parameters
+    ----------
+    aperture : Strip or Disc
+        The hole.
+    bonds : array_like
+        Up to 1,000,000 Bond numbers, in any order. ``math.inf`` may be among them.
+    count, n, edge
+        As for `solve`. With `n` fixed, each Bond number gets a solve of its own.
+
+    Examples
+    --------
+    >>> result = sweep(Strip(), [1, 10, 50], count=2)
+    >>> result.eigenvalues[:, 0].round(4)
+    array([7.0326, 2.5238, 2.1162])
+    >>> result.high_spots.round(3)
+    array([1.   , 0.991, 0.804])
+    """
+    if _has_draft(aperture):
+        return sweep_with(
+            thick.solver.solve, thick.solver.ACCURACY, aperture, bonds, count, n, edge
+        )
+    return sweep_with(solver.solve, 1e-12, aperture, bonds, count, n, edge)

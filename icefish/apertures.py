@@ -5,6 +5,20 @@ from typing import NamedTuple
 
 from . import checks
 
+#: A well needs about 8/draft modes, and a dense matrix of that order.
+LEAST_DRAFT = 0.005
+
+
+def _check_draft(draft: object) -> float:
+    number = checks.non_negative("draft", draft)
+    if 0 < number < LEAST_DRAFT:
+        raise ValueError(f"draft must be 0, for thin ice, or at least {LEAST_DRAFT}; got {number}")
+    return number
+
+
+def _in_words(draft: float) -> str:
+    return f", draft {draft:g}".replace("inf", "∞") if draft else ""
+
 
 class Family(NamedTuple):
     """Modes of one symmetry, as functions on 0 ≤ r ≤ 1 with weight r^(dimension − 1).
@@ -15,6 +29,7 @@ class Family(NamedTuple):
 
     dimension: int
     order: int
+    keeps_volume: bool = True
 
     @property
     def nu(self) -> float:
@@ -24,7 +39,7 @@ class Family(NamedTuple):
     @property
     def first(self) -> int:
         """Index of the first basis function. Order 0 skips the constant, to keep the volume."""
-        return 2 if self.order == 0 else 1
+        return 2 if self.order == 0 and self.keeps_volume else 1
 
 
 @dataclass(frozen=True)
@@ -33,12 +48,26 @@ class Strip:
 
     The resolution ``n`` is the polynomial degree. That leaves n − 2 basis functions under an
     edge condition, and n at Bo = ∞, where there is none.
+
+    Parameters
+    ----------
+    draft : float
+        How far the ice reaches below the waterline, in half-widths. 0 is the paper's thin ice, and
+        ``math.inf`` a deep well. A positive draft must be at least 0.005.
     """
+
+    draft: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "draft", _check_draft(self.draft))
+
+    def __repr__(self) -> str:
+        return f"Strip(draft={self.draft!r})" if self.draft else "Strip()"
 
     @property
     def name(self) -> str:
         """The hole in words, for titles and tables."""
-        return "strip"
+        return "strip" + _in_words(self.draft)
 
     def families(self) -> tuple[Family, ...]:
         """The symmetry classes, with the fundamental mode's first."""
@@ -61,17 +90,25 @@ class Disc:
     ----------
     m : int
         The number of nodal diameters, from 0 to 1000.
+    draft : float
+        How far the ice reaches below the waterline, in radii. 0 is the paper's thin ice, and
+        ``math.inf`` a deep well. A positive draft must be at least 0.005.
     """
 
     m: int = 1
+    draft: float = 0.0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "m", checks.integer("m", self.m, 0, checks.MAX_M))
+        object.__setattr__(self, "draft", _check_draft(self.draft))
+
+    def __repr__(self) -> str:
+        return f"Disc(m={self.m}, draft={self.draft!r})" if self.draft else f"Disc(m={self.m})"
 
     @property
     def name(self) -> str:
         """The hole in words, for titles and tables."""
-        return f"disc, m = {self.m}"
+        return f"disc, m = {self.m}" + _in_words(self.draft)
 
     def families(self) -> tuple[Family, ...]:
         """The one symmetry class that `m` selects."""
@@ -95,12 +132,29 @@ def check_aperture(aperture: object) -> Aperture:
     return aperture
 
 
-def modes_per_family(aperture: Aperture, count: int) -> dict[Family, int]:
+def check_thin(aperture: object, what: str) -> Aperture:
+    """Return `aperture` if it is the strip or the disc, in the paper's thin ice."""
+    aperture = check_aperture(aperture)
+    if aperture.draft:
+        raise ValueError(f"{what} is for thin ice only, so aperture needs draft=0; got {aperture}")
+    return aperture
+
+
+def modes_per_family(
+    aperture: Aperture, count: int, fixed_volume: bool = True
+) -> dict[Family, int]:
     """How many of the lowest `count` modes each family holds.
 
     The strip's modes alternate, odd first, so that each has one node more than the last. The
     tests check this against the matrices that hold both parities.
     """
+    if not fixed_volume:
+        if isinstance(aperture, Strip):
+            raise ValueError(
+                "fixed_volume=False is for the disc: water that left the strip would spread in two "
+                "dimensions, with infinite kinetic energy, so the strip has no such mode"
+            )
+        return {Family(2, aperture.m, keeps_volume=aperture.m > 0): count}  # cos(mθ) has no volume
     counts = [(count + 1) // 2, count // 2] if isinstance(aperture, Strip) else [count]
     return dict(zip(aperture.families(), counts))
 
@@ -113,11 +167,16 @@ def resolution(aperture: Aperture, size: int, constrained: bool) -> int:
 
 
 def family_sizes(
-    aperture: Aperture, n: int, constrained: bool, count: int, limit: int = checks.MAX_N
+    aperture: Aperture,
+    n: int,
+    constrained: bool,
+    count: int,
+    limit: int = checks.MAX_N,
+    fixed_volume: bool = True,
 ) -> dict[Family, int]:
     """Check a fixed resolution, and give each family its number of basis functions."""
     n = checks.integer("n", n, 1, limit)
-    sizes = aperture.sizes(n, constrained)
+    sizes = aperture.sizes(n, constrained) if fixed_volume else (n,)  # then h_1 counts too
     if count > sum(sizes):
         raise ValueError(
             f"count={count} is more than the {sum(sizes)} basis functions that n={n} gives for "
@@ -125,4 +184,4 @@ def family_sizes(
         )
     if n * count > checks.MAX_ENTRIES:
         raise ValueError(f"n * count must be at most {checks.MAX_ENTRIES:,}; lower n or count")
-    return dict(zip(aperture.families(), sizes))
+    return dict(zip(modes_per_family(aperture, count, fixed_volume), sizes))

@@ -10,7 +10,7 @@ from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
 from . import basis, checks
-from .apertures import Aperture, Family, Strip, check_aperture, family_sizes
+from .apertures import Aperture, Family, Strip, check_thin, family_sizes
 from .checks import Array, Edge
 
 
@@ -50,8 +50,8 @@ def single_layer_at_edge(family: Family, size: int) -> Array:
 
 
 def single_layer_mean(family: Family, size: int) -> Array:
-    """The mean of Ŝh_j over the hole. It is zero by symmetry unless the order is 0."""
-    if family.order:
+    """The mean of Ŝh_j, which the surface equation subtracts to keep the volume at order 0."""
+    if family.order or not family.keeps_volume:
         return np.zeros(size)
     # The constant is a multiple of h_1, so the mean is a multiple of the entry L̃_1j.
     a, a_1 = basis.shifted_indices(family, size), family.dimension / 4
@@ -108,6 +108,18 @@ class Pencil:
         return self.restrict(self.restrict(full).T)
 
 
+def rim_response(family: Family, size: int, bond: float) -> tuple[Array, float]:
+    """The series of the surface at rest under a force on its rim, with A = 1; and its ξ(1)."""
+    # Any profile is a multiple of the first h_j plus a pinned profile, and K does not couple
+    # the two. The response is the combination of least energy.
+    pencil, h = Pencil(family, size, bond, "pinned"), np.eye(1, size + 1)
+    c = pencil.solve_upper(pencil.solve_lower(pencil.restrict(h)))
+    series = (h - pencil.expand(c))[0]
+    mu, slope = basis.edge_values(family, 1)[0], basis.edge_slopes(family, 1)[0]
+    norm = np.sqrt((series**2).sum() + (mu**2 * slope + (pencil.stiffness * c**2).sum()) / bond)
+    return series / norm, mu / norm
+
+
 def assemble(aperture: Aperture, n: int, *, edge: Edge = "free") -> tuple[Array, Array, Array]:
     """Return the dense matrices M, K and L of (M + K/Bo) c = λ L c, in the paper's basis.
 
@@ -134,7 +146,7 @@ def assemble(aperture: Aperture, n: int, *, edge: Edge = "free") -> tuple[Array,
     array([[ 3.429,  0.   ],
            [ 0.   , 32.941]])
     """
-    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
+    aperture, edge = check_thin(aperture, "assemble"), checks.edge_law(edge)
     n = checks.integer("n", n, 1, checks.MAX_DENSE_N)
     if not any(aperture.sizes(n, True)):
         raise ValueError(f"n={n} leaves no basis function for {aperture}; use n of 3 or more")

@@ -61,6 +61,14 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def non_negative(name: str, value: object) -> float:
+    """Return `value` as a float from 0 to infinity."""
+    number = real(name, value)
+    if not number >= 0:
+        raise ValueError(f"{name} must be from 0 to math.inf; got {number}")
+    return number
+
+
 def positives(name: str, value: object) -> Array:
     """Return `value` as an array of positive, finite floats."""
     if isinstance(value, numbers.Real):

@@ -22,8 +22,10 @@ __all__ = ["FiniteElements"]
 skfem = LazyModule("skfem", "fem")
 #: What scikit-fem passes to a form: a function's values and gradient at the Gauss points.
 Field: TypeAlias = Any
+Mesh: TypeAlias = Any
 
 MAX_CELLS = 96
+MAX_DRAFT = 10
 #: Within about 0.05^(1/3) of the rim the grid lines crowd like t⁴, which restores fourth order
 #: in spite of the singular flow there. Further off they are evenly spaced.
 _CROWDING = 0.05
@@ -37,12 +39,27 @@ def grid_lines(cells: int, radius: float) -> tuple[Array, Array]:
     return np.r_[1 - near[:0:-1], 1 + away], -away[::-1]
 
 
+def _water(x: Array, z: Array, cells: int, draft: float) -> Mesh:
+    """The mesh of the half-space, with a well of depth `draft` on top of it."""
+    if not draft:
+        return skfem.MeshQuad.init_tensor(x, z)
+    # Lines crowd towards the ice's lower corner, as below it, and towards the surface.
+    up = min(draft, 1) * -z[-cells - 1 :]
+    down = draft * np.linspace(0, 1, cells // 2 + 1) ** 2
+    top = down[down < draft / 2]
+    well = np.r_[-top, up[up <= draft / 2 - 1e-3 * draft] - draft]
+    middle = np.linspace(-draft / 2, min(1 - draft, -draft / 2), math.ceil(draft / 2))
+    mesh = skfem.MeshQuad.init_tensor(x, np.unique(np.r_[z - draft, well, middle]))
+    across, height = mesh.p[:, mesh.t].mean(axis=1)
+    return mesh.restrict(np.flatnonzero((across < 1) | (height < -draft)))
+
+
 class _Parity:
     """The surface matrices for Φ(r, z) on r, −z > 0, with order 0 (even in r) or higher."""
 
-    def __init__(self, disc: bool, order: int, cells: int, radius: float) -> None:
+    def __init__(self, disc: bool, order: int, cells: int, radius: float, draft: float) -> None:
         lines = grid_lines(cells, radius)
-        water = skfem.Basis(skfem.MeshQuad.init_tensor(*lines), skfem.ElementQuad2(), intorder=6)
+        water = skfem.Basis(_water(*lines, cells, draft), skfem.ElementQuad2(), intorder=6)
         hole = skfem.Basis(skfem.MeshLine(lines[0][: cells + 1]), skfem.ElementLineP2(), intorder=6)
 
         def product(u: Field, v: Field, w: Field) -> Array:
@@ -54,7 +71,7 @@ class _Parity:
 
         # Φ = 0 far away, and on the axis unless it is even. The ice's condition is natural.
         x, z = water.doflocs
-        held = (np.maximum(x - 1, -z) > radius * (1 - 1e-9)) | ((x < 1e-12) & (order > 0))
+        held = (np.maximum(x - 1, -z - draft) > radius * (1 - 1e-9)) | ((x < 1e-12) & (order > 0))
         unknown = np.flatnonzero(~held)
         laplace = skfem.BilinearForm(dirichlet).assemble(water)[unknown][:, unknown]
 
@@ -103,7 +120,7 @@ class FiniteElements:
     Parameters
     ----------
     aperture : Strip or Disc
-        The hole.
+        The hole. Its draft may be at most 10.
     cells : int
         The number of elements from the centre to the rim, from 4 to 96. The error falls like
         its fourth power.
@@ -119,11 +136,12 @@ class FiniteElements:
 
     def __init__(self, aperture: Aperture, cells: int = 40, radius: float = 3000) -> None:
         aperture = check_aperture(aperture)
+        checks.coordinates("the aperture's draft", aperture.draft, 0, MAX_DRAFT)
         cells = checks.integer("cells", cells, 4, MAX_CELLS)
         radius = float(checks.coordinates("radius", checks.real("radius", radius), 10, 1e6))
         self._aperture, self._cells, self._radius = aperture, cells, radius
         disc = isinstance(aperture, Disc)
-        self._lowest = _Parity(disc, getattr(aperture, "m", 1), cells, radius)
+        self._lowest = _Parity(disc, getattr(aperture, "m", 1), cells, radius, aperture.draft)
         #: The number of unknowns in the water, for one parity.
         self.unknowns = self._lowest.unknowns
 
@@ -132,7 +150,7 @@ class FiniteElements:
         """The lowest mode's symmetry class, and for the strip the even one too."""
         if isinstance(self._aperture, Disc):
             return [self._lowest]
-        return [self._lowest, _Parity(False, 0, self._cells, self._radius)]
+        return [self._lowest, _Parity(False, 0, self._cells, self._radius, self._aperture.draft)]
 
     def eigenvalues(self, bond: float, count: int = 3, edge: Edge = "free") -> Array:
         """The lowest λ."""
@@ -150,8 +168,8 @@ class FiniteElements:
 
     def critical_bond(self) -> float:
         """The strip's Bo*: where ξ = ωΦ on the rim, so that ξ''(1) = 0."""
-        if isinstance(self._aperture, Disc):
-            raise ValueError("the finite-element critical_bond needs aperture=Strip()")
+        if isinstance(self._aperture, Disc) or self._aperture.draft:
+            raise ValueError("the finite-element critical_bond needs aperture=Strip(), no draft")
         part = self._lowest
 
         def excess(bond: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from . import basis, checks
-from .apertures import Disc
+from .apertures import Disc, check_thin
 from .assembly import Pencil, assemble, single_layer_at_edge
 from .checks import Array
 
@@ -17,7 +17,7 @@ def reciprocal_map(aperture: Disc, n: int = 20) -> Callable[[float], float]:
     """Return the map R: x ↦ 1/T(1/x) = (λ Ŝξ(1) − 1)/m², where ξ(1) = 1 and x = 1/Bo."""
     if not isinstance(aperture, Disc) or aperture.m == 0:
         raise ValueError(f"aperture must be Disc(m) with m ≥ 1 for Algorithm 1; got {aperture!r}")
-    M, K, L = assemble(aperture, n)
+    M, K, L = assemble(check_thin(aperture, "Algorithm 1"), n)
     (family,), size = aperture.families(), len(M)
     pencil = Pencil(family, size, 1.0, "free")
     height = pencil.restrict(basis.edge_values(family, size + 1))  # q_j(1)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from . import assembly, basis, checks, eigensolver
-from .apertures import Aperture, Family, check_aperture, family_sizes
+from .apertures import Aperture, Family, check_thin, family_sizes
 from .checks import Array
 
 #: The search's grid: enough points that no crest and trough share one interval.
@@ -79,7 +79,7 @@ def edge_curvature(family: Family, series: Array, eigenvalue: float, bond: float
 
 def critical_bond(aperture: Aperture, *, n: int | None = None) -> float | None:
     """The zero of ξ''(1) as a function of Bo. `icefish.critical_bond` explains the arguments."""
-    family = check_aperture(aperture).families()[0]
+    family = check_thin(aperture, "this search").families()[0]
     size = _SIZE if n is None else family_sizes(aperture, n, True, 1)[family]
     if family.order == 0:  # the lowest axisymmetric mode peaks at the centre
         return None

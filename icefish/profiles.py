@@ -77,9 +77,14 @@ class LineMode(Mode):
         derivative = checks.integer("derivative", derivative, 0, 2)
         return checks.unwrap(self._shape(points, derivative) / self._scale)
 
+    @property
+    def _level(self) -> bool:
+        """Whether ξ'(1) = 0."""
+        return self.edge == "free" and self.bond < math.inf
+
     def edge_curvature(self) -> float:
         """ξ''(1) for a free edge. It is positive when the rim is a local minimum."""
-        if self.edge != "free" or self.bond == math.inf:
+        if not self._level:
             raise ValueError("edge_curvature needs edge='free' and a finite bond")
         return edge_curvature(self.family, self._unscaled, self.eigenvalue, self.bond)
 
@@ -108,7 +113,7 @@ class LineMode(Mode):
         `x` and `z` broadcast. For the disc, x is the radius and cos(mθ) is left off. The surface
         is ξ sin(ωt) when the potential is Φ cos(ωt). For Hocking's law both carry exp(iωt).
         """
-        family = self.family
+        family, series = self.family, self.series
         x = checks.coordinates("x", x, -math.inf if family.dimension == 1 else 0)
         x, z = checks.broadcast(x=x, z=checks.coordinates("z", z, high=0))
         waves = self.rank + math.sqrt(family.order)
@@ -117,8 +122,8 @@ class LineMode(Mode):
         )
         if family.order:
             layer = layer * np.sign(x)
-        else:  # the constant that makes the surface equation hold on average
-            mean = self.series @ assembly.single_layer_mean(family, len(self.series))
+        elif family.keeps_volume:  # the constant that makes the surface equation hold on average
+            mean = series @ assembly.single_layer_mean(family, len(series))
             flux = 0 if self.edge == "free" else family.dimension * self.profile(1, 1) / self.bond
             layer = layer - mean - flux / self.eigenvalue
         return checks.unwrap(self._lift * layer)
@@ -140,8 +145,7 @@ class LineMode(Mode):
 
     @cached_property
     def _high_spot(self) -> float:
-        level = self.edge == "free" and self.bond < math.inf
-        curvature = self.edge_curvature() if level else None
+        curvature = self.edge_curvature() if self._level else None
         return find_high_spot(self._shape, self.rank, self.family.order, curvature)
 
     def plot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache, partial
 
 from . import checks, eigensolver
-from .apertures import Aperture, Family, check_aperture, family_sizes, modes_per_family, resolution
+from .apertures import Aperture, Family, check_thin, family_sizes, modes_per_family, resolution
 from .assembly import Pencil
 from .checks import Array, Edge, Number
 from .modes import Modes
@@ -30,16 +30,29 @@ def fine_series(family: Family, size: int, bond: float, edge: str, count: int, r
 
 
 def solve(
-    aperture: Aperture, bond: Number, count: int = 3, *, n: int | None = None, edge: Edge = "free"
+    aperture: Aperture,
+    bond: Number,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    fixed_volume: bool = True,
 ) -> Modes[LineMode]:
     """Solve each family, and merge their modes. `icefish.solve` explains the arguments."""
     bond, edge = checks.bond_number(bond), checks.edge_law(edge)
-    aperture, count = check_aperture(aperture), checks.integer("count", count, 1, checks.MAX_COUNT)
+    aperture, count = (
+        check_thin(aperture, "this solver"),
+        checks.integer("count", count, 1, checks.MAX_COUNT),
+    )
     constrained = bond < math.inf  # without surface tension there is no edge condition
-    sizes = {} if n is None else family_sizes(aperture, n, constrained, count)
+    sizes = (
+        {}
+        if n is None
+        else family_sizes(aperture, n, constrained, count, fixed_volume=fixed_volume)
+    )
 
     modes, largest = [], 0
-    for family, wanted in modes_per_family(aperture, count).items():
+    for family, wanted in modes_per_family(aperture, count, fixed_volume).items():
         if wanted == 0:
             continue
         if n is None:

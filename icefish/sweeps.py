@@ -15,8 +15,9 @@ from .apertures import Aperture, check_aperture
 from .checks import Array, Edge, Numbers
 from .modes import Modes
 from .profiles import LineMode
-from .solver import solve
 from .tables import Table, Tabular
+
+Solver = Callable[..., Modes[LineMode]]
 
 MAX_BONDS = 1_000_000
 #: A panel spans at most this much of log Bo, three decades, on which 36 nodes reach rounding.
@@ -45,16 +46,16 @@ class Sweep(Tabular):
         bonds: Array,
         values: Array,
         error: Array,
-        n: int | None,
         edge: Edge,
+        solver: Solver,
     ) -> None:
-        self.aperture, self.bonds, self.n, self.edge = aperture, bonds, n, edge
+        self.aperture, self.bonds, self.edge, self._solver = aperture, bonds, edge, solver
         self.eigenvalues, self.frequencies, self.error = values, np.sqrt(values), error
 
     @cached_property
     def fundamentals(self) -> list[LineMode]:
         """The lowest `Mode` at each Bond number. The first use costs one solve for each."""
-        return [solve(self.aperture, bond, 1, n=self.n, edge=self.edge)[0] for bond in self.bonds]
+        return [self._solver(bond, count=1)[0] for bond in self.bonds]
 
     @cached_property
     def high_spots(self) -> Array:
@@ -81,13 +82,13 @@ class Sweep(Tabular):
         return self._excerpt()._repr_html_()
 
 
-def _one_by_one(solver: Callable[[float], Modes[LineMode]], bonds: Array) -> tuple[Array, Array]:
+def _one_by_one(solver: Solver, bonds: Array) -> tuple[Array, Array]:
     """Eigenvalues and their errors, with a row for each Bond number."""
     runs = [solver(bond) for bond in bonds]
     return np.array([run.eigenvalues for run in runs]), np.array([run.error for run in runs])
 
 
-def _interpolated(solver: Callable[[float], Modes[LineMode]], bonds: Array) -> tuple[Array, Array]:
+def _interpolated(solver: Solver, bonds: Array, accuracy: float) -> tuple[Array, Array]:
     """As `_one_by_one`, for sorted finite `bonds`, halving the range until the fit is good."""
     if len(bonds) <= _NODES:
         return _one_by_one(solver, bonds)
@@ -99,42 +100,24 @@ def _interpolated(solver: Callable[[float], Modes[LineMode]], bonds: Array) -> t
         series = chebyshev.chebfit(nodes, np.log(values / values[0]), _NODES - 1)
         # The solves' own errors, amplified, and the size of the last terms of the fit.
         estimate = _LEBESGUE * error.max(axis=0) + 2 * np.abs(series[-2:]).sum(axis=0)
-        # An estimate errs high by a factor of two, so 1e-12 here means 12 digits with room.
-        if estimate.max() <= 1e-12:
+        # An estimate errs high by a factor of two, so this has every digit with room.
+        if estimate.max() <= accuracy:
             fitted = values[0] * np.exp(chebyshev.chebval((t - centre) / half, series).T)
             return fitted, np.broadcast_to(estimate, fitted.shape)
-    lower, upper = (_interpolated(solver, part) for part in np.array_split(bonds, 2))
+    lower, upper = (_interpolated(solver, part, accuracy) for part in np.array_split(bonds, 2))
     return np.vstack([lower[0], upper[0]]), np.vstack([lower[1], upper[1]])
 
 
-def sweep(
+def sweep_with(
+    solve: Solver,
+    accuracy: float,
     aperture: Aperture,
     bonds: Numbers,
-    count: int = 3,
-    *,
-    n: int | None = None,
-    edge: Edge = "free",
+    count: int,
+    n: int | None,
+    edge: Edge,
 ) -> Sweep:
-    """Solve one hole at many Bond numbers, to the 12 digits of `solve`.
-
-    Parameters
-    ----------
-    aperture : Strip or Disc
-        The hole.
-    bonds : array_like
-        Up to 1,000,000 Bond numbers, in any order. ``math.inf`` may be among them.
-    count, n, edge
-        As for `solve`. With `n` fixed, each Bond number gets a solve of its own.
-
-    Examples
-    --------
-    >>> from icefish import Strip
-    >>> result = sweep(Strip(), [1, 10, 50], count=2)
-    >>> result.eigenvalues[:, 0].round(4)
-    array([7.0326, 2.5238, 2.1162])
-    >>> result.high_spots.round(3)
-    array([1.   , 0.991, 0.804])
-    """
+    """`icefish.sweep`, for a way to `solve` that has this relative `accuracy`."""
     aperture, edge = check_aperture(aperture), checks.edge_law(edge)
     count = checks.integer("count", count, 1, checks.MAX_COUNT)
     bonds = checks.reals("bonds", bonds)
@@ -148,7 +131,8 @@ def sweep(
     # Nodes may fall just outside the range, so keep clear of the ends of the floats.
     smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (n is None)
     values, error = np.empty((2, len(distinct), count))
-    for method, chosen in ((_interpolated, smooth), (_one_by_one, ~smooth)):
+    interpolated = partial(_interpolated, accuracy=accuracy)
+    for method, chosen in ((interpolated, smooth), (_one_by_one, ~smooth)):
         if chosen.any():
             values[chosen], error[chosen] = method(solver, distinct[chosen])
-    return Sweep(aperture, bonds, values[position], error[position], n, edge)
+    return Sweep(aperture, bonds, values[position], error[position], edge, solver)

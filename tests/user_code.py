@@ -17,6 +17,7 @@ from icefish import (
     PlaneMode,
     Strip,
     critical_bond,
+    ring_down,
     solve,
     solve_damped,
     sweep,
@@ -41,6 +42,8 @@ def right() -> None:
     assert_type(solve_damped(Strip(), 10, 1)[0].profile(0.5), complex)
     assert_type(sweep(Strip(), [1, 10]).fundamentals[0], LineMode)
     assert_type(critical_bond(Strip()), float | None)
+    assert_type(solve(Disc(0, draft=3), 10, fixed_volume=False)[0], LineMode)
+    assert_type(ring_down(Strip(), 10, [0, 1]).profile(0.5), Floats)
     assert_type(COLD_WATER.bond(0.1), float)
     assert_type(COLD_WATER.bond([0.1, 0.2]), Floats)
 

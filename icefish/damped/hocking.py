@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
 
-from .. import basis, checks, eigensolver
+from .. import checks, eigensolver, solver, thick
 from ..apertures import Aperture, Family, check_aperture, modes_per_family, resolution
-from ..assembly import Pencil, single_layer_product
+from ..assembly import Pencil, rim_response, single_layer_product
 from ..checks import Array, ComplexArray, Number
-from ..solver import solve
-from .modes import DampedMode, DampedModes
+from ..thick.oscillators import Oscillators, oscillators
+from .modes import DampedMode, DampedModes, DampedWellMode, as_damped
 
 MAX_COUNT = 100
 #: The least basis, which places the high spot as well as `solve` does once it has been doubled.
@@ -39,16 +39,8 @@ def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
     pencil = Pencil(family, size, bond, "pinned")
     product = single_layer_product(family, size + 1)
 
-    # Any profile is a multiple of the first h_j plus a pinned profile, and K does not couple
-    # the two. The static response is the combination of least energy.
-    h = np.eye(1, size + 1)
-    c = pencil.solve_upper(pencil.solve_lower(pencil.restrict(h)))
-    static = h - pencil.expand(c)
-    mu, slope = basis.edge_values(family, 1)[0], basis.edge_slopes(family, 1)[0]
-    norm = np.sqrt((static**2).sum() + (mu**2 * slope + (pencil.stiffness * c**2).sum()) / bond)
-
     series, whitened = np.zeros((steps, size + 1)), np.zeros((steps, size))
-    series[0] = static / norm
+    series[0], rim = rim_response(family, size, bond)
     diagonal, off = np.zeros(steps), np.zeros(steps - 1)
     for k in range(steps):
         layer = product(series[k : k + 1])
@@ -60,7 +52,26 @@ def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
             off[k] = np.linalg.norm(y)
             whitened[k + 1] = y / off[k]
             series[k + 1] = pencil.expand(pencil.solve_upper(y / off[k]))
-    return _Reduced(series, diagonal, off, mu / norm)
+    return _Reduced(series, diagonal, off, rim)
+
+
+def _reduce_well(system: Oscillators, steps: int) -> _Reduced:
+    """As `_reduce`, in the amplitudes of a well's free modes, where A = I and B is diagonal."""
+    rim = float(np.linalg.norm(system.rim))
+    vectors, diagonal, off = (
+        np.zeros((steps + 1, len(system.rim))),
+        np.zeros(steps),
+        np.zeros(steps),
+    )
+    vectors[0] = system.rim / rim
+    for k in range(steps):
+        y = system.inertia * vectors[k]
+        diagonal[k] = y @ vectors[k]
+        for _ in range(2):
+            y -= (vectors[: k + 1] @ y) @ vectors[: k + 1]
+        off[k] = np.linalg.norm(y)
+        vectors[k + 1] = y / off[k]
+    return _Reduced(vectors[:-1], diagonal, off[:-1], rim)
 
 
 def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> ComplexArray:
@@ -95,40 +106,56 @@ def _polish(
     return complex(omega.real, gamma * abs(y[0]) * abs(y[0]) / (2 * kinetic)), y
 
 
-def _roots_at_size(
-    family: Family, size: int, steps: int, bond: float, mobility: float, count: int
+def _roots(
+    reduced: _Reduced, bond: float, mobility: float, count: int
 ) -> tuple[ComplexArray, ComplexArray]:
     """Frequencies, and a series for each."""
-    series, diagonal, off, rim = _reduce(family, size, bond, min(steps, size // 2))
+    series, diagonal, off, rim = reduced
     gamma = rim**2 / bond / mobility
     starts = _starting_values(diagonal, off, gamma, count)
     omega, y = zip(*(_polish(diagonal, off, gamma, start) for start in starts))
     return np.array(omega), np.array(y) @ series
 
 
-def _roots_to_tolerance(
-    family: Family, bond: float, mobility: float, count: int
-) -> tuple[ComplexArray, Array, ComplexArray]:
-    """Refine the basis and the Lanczos space together. Returns ω, the error of ω², and series."""
+def _first_steps(family: Family, count: int) -> int:
+    return 2 * count + 20 + 2 * math.isqrt(family.order)
+
+
+def _thin_modes(family: Family, bond: float, mobility: float, count: int) -> list[DampedMode]:
+    """Refine the basis and the Lanczos space together."""
+
+    def roots(size: int, steps: int) -> tuple[ComplexArray, ComplexArray]:
+        return _roots(_reduce(family, size, bond, min(steps, size // 2)), bond, mobility, count)
+
     # A pinned edge has the thinnest boundary layer, so its resolution serves every Γ.
     size = max(eigensolver.solve_to_tolerance(family, bond, "pinned", count).size, _LEAST_SIZE)
-    steps = 2 * count + 20 + 2 * math.isqrt(family.order)
-    omega, series = _roots_at_size(family, size, steps, bond, mobility, count)
-    limit = 2 * eigensolver.MAX_AUTOMATIC_SIZE
+    steps, limit = _first_steps(family, count), 2 * eigensolver.MAX_AUTOMATIC_SIZE
+    omega, series = roots(size, steps)
     for _ in range(_REFINEMENTS):
         size, steps, previous = min(2 * size, limit), steps * 4 // 3, omega
-        omega, series = _roots_at_size(family, size, steps, bond, mobility, count)
+        omega, series = roots(size, steps)
         error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
         if error.max() <= 1e-12 or size == limit:  # the same size twice would look converged
             break
-    return omega, error, series
+    return [DampedMode(omega[k] ** 2, error[k], bond, family, k, series[k]) for k in range(count)]
+
+
+def _well_modes(
+    family: Family, draft: float, bond: float, mobility: float, count: int
+) -> list[DampedMode]:
+    """The error is the well's own, and the change from a smaller Lanczos space."""
+    system, steps = oscillators(family, draft, bond, count + 1), _first_steps(family, count)
+    previous, _ = _roots(_reduce_well(system, steps), bond, mobility, count)
+    omega, y = _roots(_reduce_well(system, steps * 4 // 3), bond, mobility, count)
+    error = np.abs((previous / omega) ** 2 - 1) + system.error(y)  # type: ignore[arg-type]
+    return [DampedWellMode(omega[k] ** 2, error[k], k, system, y[k]) for k in range(count)]
 
 
 def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int = 3) -> DampedModes:
     """Find the lowest oscillating modes when the rim obeys Hocking's law.
 
     The time factor is exp(iωt), so Im ω ≥ 0 is the decay rate. Roots that do not oscillate
-    are left out. The resolution grows until each ω² has 12 digits.
+    are left out. The resolution grows until each ω² has 12 digits, or 7 with a draft.
 
     Parameters
     ----------
@@ -149,7 +176,7 @@ def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int 
     Warns
     -----
     ConvergenceWarning
-        If refinement stops short of 12 digits.
+        If refinement stops short of those digits.
 
     Examples
     --------
@@ -159,29 +186,27 @@ def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int 
     """
     aperture, bond = check_aperture(aperture), checks.bond_number(bond)
     count = checks.integer("count", count, 1, MAX_COUNT)
-    mobility = checks.real("mobility", mobility)
-    if not mobility >= 0:
-        raise ValueError(f"mobility must be from 0 (pinned) to math.inf (free); got {mobility}")
+    mobility = checks.non_negative("mobility", mobility)
 
     if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
+        solve = thick.solver.solve if aperture.draft else solver.solve
         limit = solve(aperture, bond, count, edge="pinned" if mobility < 1 else "free")
-        modes = [
-            DampedMode(m.eigenvalue, m.error, bond, m.family, m.rank, m.series.astype(complex))
-            for m in limit
-        ]
-        return DampedModes(aperture, modes, limit.n)
+        return DampedModes(aperture, [as_damped(mode) for mode in limit], limit.n)
 
-    modes, size = [], 0
+    modes = []
     for family, wanted in modes_per_family(aperture, count).items():
-        if wanted:
-            omega, error, series = _roots_to_tolerance(family, bond, mobility, wanted)
-            for k in range(wanted):
-                modes.append(DampedMode(omega[k] ** 2, error[k], bond, family, k, series[k]))
-            size = max(size, series.shape[1] - 1)
+        if wanted and aperture.draft:
+            modes += _well_modes(family, aperture.draft, bond, mobility, wanted)
+        elif wanted:
+            modes += _thin_modes(family, bond, mobility, wanted)
     modes.sort(key=lambda mode: mode.frequency.real)
-    result = DampedModes(aperture, modes, resolution(aperture, size, constrained=True))
-    if result.error.max() > 1e-12:
+    size = max(mode.size for mode in modes)
+    result = DampedModes(
+        aperture, modes, size if aperture.draft else resolution(aperture, size, True)
+    )
+    promise = thick.solver.ACCURACY if aperture.draft else 1e-12
+    if result.error.max() > promise:
         checks.warn_unconverged(
-            f"solve_damped reached a relative error of {result.error.max():.0e}, not 1e-12"
+            f"solve_damped reached a relative error of {result.error.max():.0e}, not {promise:.0e}"
         )
     return result

@@ -9,6 +9,8 @@ from ..apertures import Family
 from ..checks import ComplexArray, Numbers
 from ..modes import Modes
 from ..profiles import LineMode
+from ..thick.oscillators import Oscillators
+from ..thick.solver import WellMode
 
 
 class DampedMode(LineMode):
@@ -29,6 +31,7 @@ class DampedMode(LineMode):
         super().__init__(
             complex(eigenvalue), float(error), bond, "hocking", family, rank, series.copy
         )
+        self.size = len(series) - 1  # of the basis
 
     @property
     def _lift(self) -> complex:
@@ -49,6 +52,25 @@ class DampedMode(LineMode):
         @overload
         def potential(self, x: float, z: Numbers) -> ComplexArray: ...
         def potential(self, x: float | Numbers, z: float | Numbers) -> complex | ComplexArray: ...
+
+
+class DampedWellMode(WellMode, DampedMode):
+    """A `DampedMode` of a hole with a draft."""
+
+    def __init__(
+        self, eigenvalue: complex, error: float, rank: int, system: Oscillators, y: ComplexArray
+    ) -> None:
+        super().__init__(complex(eigenvalue), float(error), "hocking", rank, system, y)
+        self.size = system.well.true
+
+
+def as_damped(mode: LineMode) -> DampedMode:
+    """An undamped mode, with complex values."""
+    if isinstance(mode, WellMode):
+        return DampedWellMode(mode.eigenvalue, mode.error, mode.rank, mode.system, mode.y + 0j)
+    return DampedMode(
+        mode.eigenvalue, mode.error, mode.bond, mode.family, mode.rank, mode.series + 0j
+    )
 
 
 class DampedModes(Modes[DampedMode]):

@@ -1,0 +1,129 @@
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from icefish import ConvergenceWarning, Disc, Strip, progress, ring_down, solve, solve_damped
+from icefish.damped import ringing
+
+HOLES = [Strip(), Disc(0), Disc(1), Strip(0.25), Disc(0, 1), Disc(2, math.inf)]
+
+
+def test_values_from_a_separate_prototype():
+    motion = ring_down(
+        Strip(), bond=10, times=[2, 5, 10], amplitude=0.1, mobility=3, hysteresis=0.1
+    )
+    assert_allclose(motion.rim, [-0.068373, 0.010542, -0.001602], atol=motion.error * 0.1)
+    assert motion.error <= 1e-4 and motion.profile([0, 0.5, 1]).shape == (3, 3)
+    assert_allclose(motion.profile(1), motion.rim, atol=1e-12)
+
+
+@pytest.mark.parametrize("hole", HOLES)
+def test_a_free_rim_keeps_the_mode(hole):
+    mode, t, x = solve(hole, 10)[0], np.linspace(0, 9, 7), np.linspace(0, 1, 5)
+    motion = ring_down(hole, 10, t, -2)
+    assert_allclose(
+        motion.profile(x), -2 * np.outer(np.cos(mode.frequency * t), mode.profile(x)), atol=2e-5
+    )
+    assert_allclose(motion.energy, motion.energy[0], rtol=1e-10)
+
+
+@pytest.mark.parametrize("hole", HOLES)
+def test_without_hysteresis_it_is_a_sum_of_the_damped_modes(hole):
+    modes = solve_damped(hole, 10, 5, 16)
+    omega = np.array([mode.frequency for mode in modes if mode.family == modes[0].family])
+    t = np.linspace(2, 25, 700)  # by then the root that does not oscillate has died
+    rim = ring_down(hole, 10, t, 1, mobility=5).rim
+
+    def misfit(omega):
+        waves = np.exp(1j * np.outer(t, omega))
+        waves = np.hstack([waves.real, waves.imag])
+        return np.abs(waves @ np.linalg.lstsq(waves, rim)[0] - rim).max()
+
+    assert misfit(omega) < 1e-4 < misfit(omega.real + 1.01j * omega.imag)
+
+
+@pytest.mark.parametrize("hole", [Strip(), Disc(1, 0.5)])
+@pytest.mark.parametrize("law", [{"hysteresis": 1e6}, {"hysteresis": math.inf}, {"mobility": 0}])
+def test_a_huge_hysteresis_holds_the_rim(hole, law):
+    t = np.linspace(0, 8, 33)
+    motion = ring_down(hole, 10, t, 0.1, **law)
+    assert_allclose(motion.rim, 0.1, rtol=1e-10)
+    assert np.ptp(motion.profile(0.5)) > 0.01
+
+    pinned = solve(hole, 10, edge="pinned")[0]
+    motion = ring_down(hole, 10, t, initial=pinned.profile, **law)
+    assert_allclose(
+        motion.profile(0.5), pinned.profile(0.5) * np.cos(pinned.frequency * t), atol=1e-3
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_energy_lost_is_work_done_at_the_rim_and_the_error_is_honest(seed):
+    rng, hole = np.random.default_rng(seed), HOLES[seed % 6]
+    bond, hysteresis = 10 ** rng.uniform(0, 2), 10 ** rng.uniform(-2.3, -1)
+    mobility = 10 ** rng.uniform(0, 1.5) if seed % 5 else math.inf
+    t = np.linspace(0, 15 / solve(hole, bond)[0].frequency, 1501)
+    law = {"mobility": mobility, "hysteresis": hysteresis, "progress": False}
+    motion = ring_down(hole, bond, t, 0.1, **law)
+    moves = np.diff(motion.rim)
+    angle = hysteresis * (4 / np.pi if getattr(hole, "m", 0) else 1)
+    work = np.cumsum(moves**2 / np.diff(t) / mobility + angle / 2 * np.abs(moves)) / bond
+    assert_allclose(motion.energy[0] - motion.energy[1:], work, atol=5e-4 * work[-1])
+
+    rough = ring_down(hole, bond, t[::100], 0.1, tolerance=1e-2, **law)
+    assert np.abs(rough.rim - motion.rim[::100]).max() < 0.1 * (rough.error + motion.error)
+
+
+def test_the_rim_sticks_within_the_range_and_slips_at_its_ends():
+    t = np.linspace(0, 8, 801)
+    motion = ring_down(Strip(), 10, t, 0.1, mobility=3, hysteresis=0.1)
+    slope, speed = motion.profile(1, 1), np.gradient(motion.rim, t)
+    still, sliding = np.abs(speed) < 1e-12, np.abs(speed) > 0.02
+    assert still.sum() > 50 < sliding.sum() and np.abs(slope[still]).max() < 0.051
+    assert_allclose(-slope[sliding], (speed / 3 + 0.05 * np.sign(speed))[sliding], atol=2e-3)
+
+
+def test_an_even_profile_of_the_strip_and_no_surface_tension():
+    even = solve(Strip(), 10)[1]
+    motion = ring_down(Strip(), 10, [0, 1], initial=even.profile)
+    assert_allclose(motion.rim, [1, math.cos(even.frequency)], atol=1e-5)
+    omega = solve(Disc(1), math.inf)[0].frequency
+    motion = ring_down(Disc(1), math.inf, 3, 1, mobility=1, hysteresis=1)
+    assert motion.rim[0] == pytest.approx(math.cos(3 * omega), abs=1e-5)
+    assert not ring_down(Strip(), 10, [0, 1], 0).rim.any()
+
+
+def test_a_long_run_shows_progress_and_stopping_short_warns(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(ringing, "_MOST_RUNS", 3)
+    with pytest.warns(ConvergenceWarning, match="ring_down reached"):
+        ring_down(Strip(), 10, np.linspace(0, 400, 50), hysteresis=0.002, tolerance=1e-7)
+    assert "steps" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [
+        ({"times": [-1, 1]}, "times"),
+        ({"times": [0, math.nan]}, "times"),
+        ({"times": [0, 2, 1]}, r"times\[2\].*sort"),
+        ({"times": []}, "times"),
+        ({"times": [1e9]}, "periods, and the limit"),
+        ({"times": [1e308]}, "periods, and the limit"),
+        ({"hysteresis": -0.1}, "hysteresis"),
+        ({"hysteresis": math.nan}, "hysteresis"),
+        ({"mobility": -1}, "mobility"),
+        ({"amplitude": math.nan}, "amplitude"),
+        ({"tolerance": 0}, "tolerance"),
+        ({"initial": [0, 1]}, "function"),
+        ({"initial": np.exp}, "odd or even"),
+        ({"initial": np.cos}, "subtract its mean"),
+        ({"initial": np.sin, "amplitude": 1}, "not both"),
+        ({"initial": lambda x: 1.0}, "one height for each"),
+    ],
+)
+def test_bad_input(options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        ring_down(Strip(), 10, **{"times": [1], **options})
