@@ -17,6 +17,7 @@ parts:
       - file: book/finite-elements
       - file: book/contact-line
       - file: book/shapes
+      - file: book/real-ice
   - caption: Appendices
     chapters:
       - file: book/appendix-a

@@ -1,7 +1,7 @@
 // Draws the values in ICEFISH, which the build computed. There is no solver here.
 (() => {
   const byId = (id) => document.getElementById(id);
-  const [hole, law, slider] = ["hole", "law", "bond"].map(byId);
+  const [hole, draft, law, slider] = ["hole", "draft", "law", "bond"].map(byId);
   const { bonds, x } = ICEFISH;
   const HEIGHT = 250, LEFT = 52, RIGHT = 14, TOP = 24, BOTTOM = 44;
 
@@ -37,9 +37,10 @@
   }
 
   function draw() {
-    const i = Number(slider.value), bond = bonds[i], set = ICEFISH[hole.value][law.value];
+    const data = ICEFISH[`${hole.value} ${draft.value}`];
+    const i = Number(slider.value), bond = bonds[i], set = data[law.value];
     const { spots, frequencies } = set, spot = spots[i], omega = frequencies[i];
-    const critical = law.value === "free" && ICEFISH[hole.value].critical;
+    const critical = law.value === "free" && data.critical;
     const position = hole.value === "disc" ? "r" : "x";
     // Under Hocking's law the high spot cannot slide onto the rim or off it.
     const jumps = (k) => law.value === "hocking" && (spots[k] === 1) !== (spots[k - 1] === 1);
@@ -58,7 +59,7 @@
 
   slider.max = bonds.length - 1;
   slider.value = Math.round(slider.max / 4);
-  for (const control of [hole, law, slider]) control.addEventListener("input", draw);
+  for (const control of [hole, draft, law, slider]) control.addEventListener("input", draw);
   new ResizeObserver(draw).observe(byId("profile"));
   draw();
 })();

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from icefish_freshness import inputs
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from icefish import Disc, Strip, critical_bond, solve_damped, sweep
+from icefish import Disc, LineMode, Strip, critical_bond, solve, solve_damped
 
 MOBILITY = 1.0
+DRAFTS = (0, 0.1, 0.3)
+_KINDS: dict[str, type[Strip | Disc]] = {"strip": Strip, "disc": Disc}
 _MARKUP = f"""
 <div class="icefish-explorer">
 <div class="icefish-controls">
@@ -23,6 +26,8 @@ _MARKUP = f"""
 <label>Edge <select id="law"><option value="free">free</option>
 <option value="pinned">pinned</option>
 <option value="hocking">Hocking, Γ = {MOBILITY:g}</option></select></label>
+<label>Draft <select id="draft">
+{"".join(f"<option>{d:g}</option>" for d in DRAFTS)}</select></label>
 <label class="icefish-slider">Bo <input id="bond" type="range" min="0" step="1"></label>
 </div>
 <p id="readout" aria-live="polite"></p>
@@ -34,17 +39,22 @@ _MARKUP = f"""
 
 
 def data() -> dict[str, Any]:
-    """The fundamental mode of each hole under each edge law, on a grid of Bond numbers."""
+    """The fundamental mode of each hole, draft and edge law, on a grid of Bond numbers."""
     bonds, x = np.geomspace(0.1, 1000, 41), np.sin(np.linspace(0, math.pi / 2, 50))
     result: dict[str, Any] = {"bonds": bonds.tolist(), "x": x.round(5).tolist()}
-    for name, hole in (("strip", Strip()), ("disc", Disc(m=1))):
-        laws = {edge: sweep(hole, bonds, 1, edge=edge).fundamentals for edge in ("free", "pinned")}
-        laws["hocking"] = [solve_damped(hole, bond, MOBILITY, 1)[0] for bond in bonds]
-        result[name] = {"critical": critical_bond(hole)}
+    holes = [(f"{name} {d:g}", kind(draft=d)) for name, kind in _KINDS.items() for d in DRAFTS]
+    for name, hole in holes:
+        laws: dict[str, Sequence[LineMode]] = {
+            "free": [solve(hole, bond, 1)[0] for bond in bonds],
+            "pinned": [solve(hole, bond, 1, edge="pinned")[0] for bond in bonds],
+            "hocking": [solve_damped(hole, bond, MOBILITY, 1)[0] for bond in bonds],
+        }
+        star = critical_bond(hole)
+        result[name] = {"critical": star if star != math.inf else None}
         for law, modes in laws.items():
             heights = [np.abs(mode.profile(np.r_[x, mode.high_spot()])) for mode in modes]
             result[name][law] = {
-                "profiles": [(h[:-1] / h[-1]).round(5).tolist() for h in heights],
+                "profiles": [(h[:-1] / h[-1]).round(3).tolist() for h in heights],
                 "spots": [mode.high_spot() for mode in modes],
                 "frequencies": [mode.frequency.real for mode in modes],
                 "decays": [mode.frequency.imag for mode in modes],

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from .. import checks
-from ..apertures import Aperture, Family, check_aperture, family_sizes, modes_per_family
+from ..apertures import Aperture, Family, check_thin, family_sizes, modes_per_family
 from ..checks import Array, Edge, Number
 from .balls import Ball, BallMatrix, ball_matrix, flint, is_positive_definite
 
@@ -207,7 +207,7 @@ def enclose(
     >>> enclose(Disc(m=1), bond=1, count=1).round(7)
     array([[12.4244822, 12.4244822]])
     """
-    aperture, bond = check_aperture(aperture), checks.bond_number(bond)
+    aperture, bond = check_thin(aperture, "enclose"), checks.bond_number(bond)
     count, edge = checks.integer("count", count, 1, MAX_COUNT), checks.edge_law(edge)
     sizes = {} if n is None else family_sizes(aperture, n, bond < math.inf, count, MAX_SIZE)
 

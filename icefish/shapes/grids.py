@@ -29,7 +29,7 @@ _FINER = 2.0
 _TAYLOR = binom(-0.5, np.arange(_SMOOTHNESS + 1))
 _NODES = np.arange(ORDER) - (ORDER // 2 - 1)
 _LAGRANGE = [Polynomial.fromroots(np.delete(_NODES, k)) for k in range(ORDER)]
-_LAGRANGE_COEFFICIENTS = np.array([(p / p(node)).coef for p, node in zip(_LAGRANGE, _NODES)])
+_LAGRANGE_COEFFICIENTS: Array = np.array([(p / p(node)).coef for p, node in zip(_LAGRANGE, _NODES)])
 
 
 def blunted(square: Array, reach: float) -> Array:
@@ -93,7 +93,9 @@ class Grid:
             position = axis(x) / self.spacing
             cell = np.clip(np.floor(position), 0, n - ORDER).astype(np.int32)
             lines.append(cell[:, None] + np.arange(ORDER, dtype=np.int32))
-            weights.append(polynomial.polyvander(position - cell, ORDER - 1) @ _LAGRANGE_COEFFICIENTS.T)
+            weights.append(
+                polynomial.polyvander(position - cell, ORDER - 1) @ _LAGRANGE_COEFFICIENTS.T
+            )
         columns = lines[0][:, :, None] * self.shape[1] + lines[1][:, None, :]
         values = weights[0][:, :, None] * weights[1][:, None, :]
         starts = np.arange(len(points) + 1, dtype=np.int32) * ORDER**2

@@ -96,7 +96,9 @@ class SingleLayer:
 
         order = tree.indices  # neighbours together
         on_rim = (mesh.f2t[1] < 0)[mesh.t2f].T[order]
-        touching = np.isin(mesh.t, mesh.boundary_nodes()).any(axis=0)[order] & ~on_rim.any(axis=1)
+        touching = np.isin(mesh.t[:, order], mesh.boundary_nodes()).any(axis=0) & ~on_rim.any(
+            axis=1
+        )
         kinds, self.groups = np.column_stack([touching, on_rim]), []
         for kind in np.unique(kinds, axis=0):
             elements = order[(kinds == kind).all(axis=1)]

@@ -62,7 +62,7 @@ class Line:
         self.gaussians = self.gaussians.reshape(len(rates), self.dofs.size, self.dofs.size)
 
 
-def on_boxes(boxes, bond, edge, count):
+def on_boxes(boxes, bond, edge, count, margin=False):
     """For a union of boxes (x0, y0, x1, y1). As 1/r is a sum of Gaussians, L is one of products."""
     boxes = np.array(boxes, dtype=float)
     breaks = [np.unique(boxes[:, [k, k + 2]]) for k in (0, 1)]
@@ -103,7 +103,10 @@ def on_boxes(boxes, bond, edge, count):
 
     L, inverse = (LinearOperator(A.shape, f, dtype=float) for f in (product, factors.solve))
     start = np.random.default_rng(0).normal(size=len(free))
-    found = eigsh(L, count + 3, A, Minv=inverse, v0=start, tol=1e-9, return_eigenvectors=False)
+    found, vectors = eigsh(L, count + 3, A, Minv=inverse, v0=start, tol=1e-9)
+    if margin:  # of the lowest mode, among the nodes
+        heights = np.abs(vectors[:, found.argmax()])
+        return 1 - heights[np.isin(free, border)].max() / heights.max()
     return np.sort(1 / found)[:count]
 
 

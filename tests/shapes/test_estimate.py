@@ -105,3 +105,8 @@ def test_a_sharp_corner_is_solved():
     needle = Polygon([(0, 0), (10, 0), (10, 0.2)])
     rough, fine = (solve(needle, 1, 1, tolerance=tolerance)[0] for tolerance in (1e-2, 1e-5))
     assert abs(rough.eigenvalue / fine.eigenvalue - 1) < rough.error
+
+
+def test_two_crossed_rectangles_peak_inside_by_the_independent_method(reference):
+    boxes = [(-1, -0.5, 1, 0.5), (-110, -0.018, 110, 0.018)]
+    assert 3e-6 < reference["boxes"](boxes, 1e-6, "free", 1, margin=True) < 6e-6

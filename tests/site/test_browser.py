@@ -98,6 +98,9 @@ def test_the_slider_moves_the_high_spot_off_the_edge(page, base, hole):
     expect(page.locator("#readout")).to_contain_text("decay rate")
     # The high spot jumps onto the rim and off it again, and the curve is broken there.
     assert page.locator("#spots .curve").get_attribute("d").count("M") == 3
+    page.select_option("#law", "free")
+    page.select_option("#draft", "0.3")
+    expect(page.locator("#readout")).to_contain_text("on the edge")
 
 
 def test_a_click_on_its_title_opens_a_solution(page, base):
