@@ -4,6 +4,7 @@ This file only chooses points. The CDT library triangulates them and mends poor 
 """
 
 import math
+from collections.abc import Callable
 from itertools import chain
 
 import numpy as np
@@ -27,6 +28,9 @@ _MOST_SLENDER = 5000
 #: A corner with a wider angle of water than this makes ξ singular enough to count as inward.
 _INWARD = 1.25 * math.pi
 _NEIGHBOURS = np.array([0, 1, -1, 1j, -1j, 1 - 1j, -1 + 1j])
+
+#: A length that depends on position.
+Field = Callable[[Array], Array]
 
 
 class MeshTooLarge(ValueError):
@@ -58,7 +62,8 @@ def _rings(region: Region, arc: float) -> list[list[Array]]:
 class _Sizes:
     """The wanted length of an element's side, as a function of position."""
 
-    def __init__(self, water: Geometry, h: float, rim: float) -> None:
+    def __init__(self, water: Geometry, h: float, rim: float, ceiling: Field | None) -> None:
+        self.ceiling = ceiling
         self.h, self.rim, self.slope, self.outline = h, rim, 1.3 * math.sqrt(h), water.boundary
         shapely.prepare(self.outline)
         corners, sizes = [], []
@@ -85,7 +90,7 @@ class _Sizes:
             distance, index = cKDTree(self.corners).query(points, nearest)
             graded = self.corner_sizes[index] + self.slope * np.maximum(distance - reach, 0)
             size = np.minimum(size, graded.min(axis=1))
-        return size
+        return size if self.ceiling is None else np.minimum(size, self.ceiling(points))
 
 
 def _rim_points(ring: Array, sizes: _Sizes) -> Array:
@@ -145,10 +150,12 @@ def _within_limit(mesh: Mesh) -> Mesh:
     return mesh
 
 
-def triangulate(region: Region, h: float, rim: float, arc: float | None = None) -> Mesh:
+def triangulate(
+    region: Region, h: float, rim: float, arc: float | None = None, ceiling: Field | None = None
+) -> Mesh:
     """Mesh `region`, in its own units, with sides of about `h` inside and `rim` on the rim.
 
-    An ellipse is drawn in sides of `arc`, which is `rim` by default.
+    An ellipse is drawn in sides of `arc`, which is `rim` by default. A `ceiling` caps the sides.
     """
     parts = _rings(region, arc or rim)
     water = shapely.MultiPolygon([shapely.Polygon(outer, islands) for outer, *islands in parts])
@@ -158,7 +165,7 @@ def triangulate(region: Region, h: float, rim: float, arc: float | None = None) 
     if not water.is_valid:
         raise ValueError("an ellipse all but touches another outline; widen the gap between them")
     shapely.prepare(water)
-    sizes = _Sizes(water, h, rim)
+    sizes = _Sizes(water, h, rim, ceiling)
     rings = [_rim_points(ring, sizes) for part in parts for ring in part]
     points = np.concatenate([*rings, _inner_points(water, sizes)])
     _limit(3 * len(points))
@@ -261,17 +268,15 @@ def finer_than(first: Mesh, region: Region, h: float, factor: float) -> Mesh:
     """A mesh that is `factor` times finer than `first`, which has sides of `h`, everywhere.
 
     Asking for shorter sides is not enough: a narrow channel would get the same triangles again.
+    So the sides are also held to those that `first` has nearby.
     """
-    mesh = triangulate(region, h / factor, 0.6 * h / factor)
     centres, before = _longest_sides(first)
     tree = cKDTree(centres)
-    for _ in range(math.ceil(math.log2(factor))):
-        centres, now = _longest_sides(mesh)
-        # Sizes scatter, so compare with the largest of the triangles that were nearby.
-        allowed = before[tree.query(centres, 3)[1]].max(axis=1) / factor
-        coarse = np.flatnonzero(now > math.sqrt(2) * allowed)  # halving would come nearer
-        mesh = _within_limit(mesh.refined(coarse)) if len(coarse) else mesh
-    return mesh
+
+    def ceiling(points: Array) -> Array:
+        return before[tree.query(points)[1]] / factor
+
+    return triangulate(region, h / factor, 0.6 * h / factor, ceiling=ceiling)
 
 
 def curved_sides(region: Region, arc: float) -> tuple[Array, Array, Array]:
