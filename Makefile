@@ -9,7 +9,7 @@ BUILD := "$(BIN)/jupyter-book" build --warningiserror --nitpick --keep-going
 export PATH := $(BIN):$(PATH)
 TEST := "$(BIN)/pytest" -n 2 --dist worksteal
 
-.PHONY: book preview test test-site test-released lint student pdf lab bench constraints clean
+.PHONY: book preview test test-site test-released proofs lint student pdf lab bench constraints clean
 
 book: .venv/dev
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute _build/runs
@@ -28,6 +28,9 @@ test-site: preview student
 # The chapters of each release, as readers downloaded them, against today's package.
 test-released: .venv/dev
 	$(TEST) tests/released
+
+proofs: .venv/dev
+	"$(BIN)/python" -m icefish.enclosures
 
 lint: .venv/dev
 	"$(BIN)/ruff" check .

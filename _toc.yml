@@ -18,6 +18,7 @@ parts:
       - file: book/contact-line
       - file: book/shapes
       - file: book/real-ice
+      - file: book/proof
   - caption: Appendices
     chapters:
       - file: book/appendix-a

@@ -17,7 +17,7 @@ from .apertures import Aperture, Disc, Strip
 from .assembly import assemble
 from .checks import ConvergenceWarning, Edge, Number, Numbers
 from .damped import Motion, ring_down, solve_damped
-from .enclosures import enclose
+from .enclosures import enclose, enclose_critical_bond
 from .fixed_point import fixed_point_iteration
 from .modes import Mode, Modes
 from .profiles import LineMode
@@ -47,6 +47,7 @@ __all__ = [
     "critical_bond",
     "critical_draft",
     "enclose",
+    "enclose_critical_bond",
     "fixed_point_iteration",
     "ring_down",
     "solve",

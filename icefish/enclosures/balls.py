@@ -3,9 +3,11 @@
 A comparison of balls is true only if it holds for every number in them.
 """
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Array
 from ..extras import LazyModule
@@ -15,6 +17,18 @@ flint = LazyModule("flint", "bounds")
 #: python-flint's ``arb`` and ``arb_mat``. Its classes are compiled, and only partly typed.
 Ball: TypeAlias = Any
 BallMatrix: TypeAlias = Any
+#: A NumPy array whose entries are balls, so that its arithmetic is theirs.
+Balls: TypeAlias = NDArray[Any]
+
+
+def balls(values: Iterable[float]) -> Balls:
+    """Each float or int as a ball of radius zero."""
+    return np.array([flint.arb(float(value)) for value in values], dtype=object)
+
+
+def times(matrix: BallMatrix, vector: Balls) -> Balls:
+    """A matrix of balls times a vector of them."""
+    return np.array((matrix * flint.arb_mat(len(vector), 1, list(vector))).entries(), dtype=object)
 
 
 def ball_matrix(array: Array) -> BallMatrix:

@@ -165,6 +165,11 @@ def _refined(family: Family, bond: float, edge: str, count: int) -> _Bounds:
         size = min(size * 4 // 3, MAX_SIZE)
 
 
+def lower_bound(family: Family, bond: float, k: int) -> float:
+    """A proved but rough lower bound on the family's eigenvalue k, from 0, with a free edge."""
+    return _Bounds(family, 12 + k, bond, "free").lower(k)
+
+
 def enclose(
     aperture: Aperture, bond: Number, count: int = 3, *, n: int | None = None, edge: Edge = "free"
 ) -> Array:
