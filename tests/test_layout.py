@@ -42,7 +42,7 @@ def check(package):
 
 def test_there_is_no_cycle_and_the_paper_imports_no_extension():
     graph = check(PACKAGE)
-    assert "icefish.basis" in graph["icefish.assembly"] & graph["icefish.damped.hocking"]
+    assert "icefish.assembly" in graph["icefish.solver"] & graph["icefish.damped.hocking"]
     assert not any("icefish.fem" in imported for imported in graph.values())
 
 
