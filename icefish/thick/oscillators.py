@@ -42,7 +42,7 @@ class Oscillators:
         self.inertia, self.rim = inertia[self._order], rim[self._order]
 
     def coefficients(self, y: Array) -> Array:
-        """The c_n, for amplitudes `y` along the last axis."""
+        """The c_j, for amplitudes `y` along the last axis."""
         c, count = y[..., np.argsort(self._order)], len(self._vectors)
         c[..., :count] = c[..., :count] @ self._vectors.T
         return c * self._scale
@@ -81,7 +81,7 @@ class Oscillators:
         )
 
     def curvature(self, y: Array) -> float:
-        """ξ''(1)/ξ(1) of a free mode. By Bessel's equation f_n''(1) = (m² − k²) f_n(1)."""
+        """ξ''(1)/ξ(1) of a free mode. By Bessel's equation f_j''(1) = (m² − k²) f_j(1)."""
         heights = self.coefficients(y) * self.well.rim
         m = self.family.order if self.family.dimension == 2 else 0
         return float(heights @ (m**2 - self.well.k**2) / heights.sum())

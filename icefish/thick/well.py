@@ -1,8 +1,8 @@
-"""The kinetic form B of a well of depth d above the half-space, in the well's own modes.
+"""The kinetic form B of a well of depth D above the half-space, in the well's own modes.
 
-The book's chapter "Real ice" derives it, with these symbols. The surface is Σ c_n f_n, where the
-f_n are orthonormal, have f_n'(1) = 0, and have wavenumbers k_n. The flux through the well's mouth
-is a sum of functions w_p that have the flow's singularity at the ice's lower corner.
+The book's chapter "Real ice" derives it, with these symbols. The surface is Σ c_j f_j, where the
+f_j are orthonormal, have f_j'(1) = 0, and have wavenumbers k_j. The flux through the well's mouth
+is a sum of functions w_i that have the flow's singularity at the ice's lower corner.
 """
 
 import math
@@ -16,7 +16,7 @@ from scipy.special import erfc, gamma, gammaln, gammasgn, hankel1e, jnp_zeros, j
 from ..apertures import Family
 from ..checks import Array
 
-#: A mode with k·d beyond this does not reach the mouth: exp(−25) is 1e-11.
+#: A mode with k·D beyond this does not reach the mouth: exp(−25) is 1e-11.
 _REACH = 25.0
 #: The sum over modes hands over to an integral across ±5 of these widths in k. The modes are π
 #: apart, so the two then differ by about exp(−width²).
@@ -36,14 +36,14 @@ def wavenumbers(family: Family, largest: float) -> Array:
 
 
 def _norms(family: Family, k: Array) -> Array:
-    """The norm of r^(ℓ−ν) J_ν(kr), which is f_n but for that factor."""
+    """The norm of r^(ℓ−ν) J_ν(kr), which is f_j but for that factor."""
     if family.dimension == 1:
         return 1 / np.sqrt(np.pi * k)
     return np.sqrt((1 - (family.order / k) ** 2) / 2) * np.abs(jv(family.order, k))
 
 
 def mode_values(family: Family, k: Array, r: Array, derivative: int = 0) -> Array:
-    """f_n or a derivative at the points `r`, with n along the last axis."""
+    """f_j or a derivative at the points `r`, with j along the last axis."""
     x = r[..., None] * k
     if family.dimension == 1:  # √2 sin or √2 cos; each derivative is a quarter of a period
         return np.sqrt(2) * k**derivative * np.cos(x + np.pi / 2 * (derivative - family.order))
@@ -51,7 +51,7 @@ def mode_values(family: Family, k: Array, r: Array, derivative: int = 0) -> Arra
 
 
 def mouth_layer(orders: Array) -> Array:
-    """⟨Ŝw_p, w_q⟩ = ∫ J_a J_b k^(−4/3) dk for the `orders` a and b (DLMF 10.22.57)."""
+    """⟨Ŝw_i, w_l⟩ = ∫ J_a J_b k^(−4/3) dk for the `orders` a and b (DLMF 10.22.57)."""
     mean, half = (orders[:, None] + orders) / 2, (orders[:, None] - orders) / 2
     logs = gammaln(mean - 1 / 6) - gammaln(mean + 7 / 6)
     logs -= gammaln(7 / 6 + half) + gammaln(7 / 6 - half)
@@ -61,7 +61,7 @@ def mouth_layer(orders: Array) -> Array:
 def _tail(family: Family, middle: float, orders: Array) -> tuple[Array, Array]:
     """Wavenumbers, and J of each of `orders` over the norm, that stand for all k beyond `middle`.
 
-    A sum of squares over those modes converges slowly. But at the k_n, and up to a common sign,
+    A sum of squares over those modes converges slowly. But at the k_j, and up to a common sign,
     each J is a function that does not oscillate: the part of its Hankel function that is out of
     phase with the slope of f. So the sum is an integral with the measure k dk, and the nodes of
     Gauss's rule for that can be used just as if they were modes.
@@ -98,7 +98,7 @@ class Well:
         The wavenumbers. The first `true` are the well's own, with 0 first if the volume may
         change. The rest stand for all the others.
     rim : ndarray
-        f_n(1).
+        f_j(1).
     closed : ndarray
         The diagonal of B if no water passed through the mouth.
     relief : ndarray
@@ -110,7 +110,7 @@ class Well:
 
     def __init__(self, family: Family, draft: float, size: int, least: float) -> None:
         self.family = family
-        # w_p has the Hankel transform J_a(k)/k^(2/3). Of order 0, only the first has a volume.
+        # w_i has the Hankel transform J_a(k)/k^(2/3). Of order 0, only the first has a volume.
         orders: Array = family.nu + 2 / 3 + 2 * np.arange(family.first - 1, size, dtype=float)
         middle = max(_REACH / draft, 3 * orders[-1], least) + 5 * _WIDTH
         own = wavenumbers(family, middle + 5 * _WIDTH)
@@ -120,10 +120,11 @@ class Well:
         bessel = np.hstack([bessel * np.sqrt(erfc((own - middle) / _WIDTH) / 2), tail])
 
         k, self.true = np.r_[own, others], int((own < middle - 5 * _WIDTH).sum())
-        self.k, self.rim, W = k, bessel[0], bessel[1:] / k ** (2 / 3)  # W_pn = ∫ w_p f_n
+        self.k, self.rim, W = k, bessel[0], bessel[1:] / k ** (2 / 3)  # W_ij = ∫ w_i f_j
         self.closed = 1 / (k * np.tanh(k * draft))
 
-        # B is the least value over the flux b of  Σ closed c² − 2 bᵀ·through·c + bᵀ·mouth·b.
+        # B is the least value over the flux e of  cᵀXc − 2 eᵀWYc + eᵀGe.
+        # Here X is `closed`, WY is `through`, and G is `mouth`.
         mouth = (W * self.closed) @ W.T + mouth_layer(orders)
         reaching = k[k * draft < _REACH]
         through = W[:, : len(reaching)] / (reaching * np.sinh(reaching * draft))
