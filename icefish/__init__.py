@@ -232,8 +232,5 @@ def sweep(
     >>> result.high_spots.round(3)
     array([1.   , 0.991, 0.804])
     """
-    if _has_draft(aperture):
-        return sweep_with(
-            thick.solver.solve, thick.solver.ACCURACY, aperture, bonds, count, n, edge
-        )
-    return sweep_with(solver.solve, 1e-12, aperture, bonds, count, n, edge)
+    method = thick.solver if _has_draft(aperture) else solver
+    return sweep_with(method.solve, method.ACCURACY, aperture, bonds, count, n, edge)

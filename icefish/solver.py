@@ -10,6 +10,8 @@ from .checks import Array, Edge, Number
 from .modes import Modes
 from .profiles import LineMode
 
+#: The promise: twelve digits, or a warning.
+ACCURACY = 1e-12
 #: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
 #: profiles get a larger basis, which places the high spot to six decimals.
 _PROFILE_SIZE = 512
@@ -40,16 +42,11 @@ def solve(
 ) -> Modes[LineMode]:
     """Solve each family, and merge their modes. `icefish.solve` explains the arguments."""
     bond, edge = checks.bond_number(bond), checks.edge_law(edge)
-    aperture, count = (
-        check_thin(aperture, "this solver"),
-        checks.integer("count", count, 1, checks.MAX_COUNT),
-    )
+    aperture = check_thin(aperture, "this solver")
+    count = checks.integer("count", count, 1, checks.MAX_COUNT)
     constrained = bond < math.inf  # without surface tension there is no edge condition
-    sizes = (
-        {}
-        if n is None
-        else family_sizes(aperture, n, constrained, count, fixed_volume=fixed_volume)
-    )
+    if n is not None:
+        sizes = family_sizes(aperture, n, constrained, count, fixed_volume=fixed_volume)
 
     modes, largest = [], 0
     for family, wanted in modes_per_family(aperture, count, fixed_volume).items():
@@ -71,9 +68,9 @@ def solve(
     if n is not None:
         return Modes(aperture, modes, checks.integer("n", n, 1, checks.MAX_N))
     result = Modes(aperture, modes, resolution(aperture, largest, constrained))
-    if result.error.max() > 1e-12:
+    if result.error.max() > ACCURACY:
         checks.warn_unconverged(
-            f"solve reached a relative error of {result.error.max():.0e}, not 1e-12, at "
+            f"solve reached a relative error of {result.error.max():.0e}, not {ACCURACY:.0e}, at "
             f"n={result.n}; pass a larger n for more"
         )
     return result
