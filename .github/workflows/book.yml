@@ -19,8 +19,6 @@ jobs:
       PYODIDE_FOLDER: official  # the browser test fetches Pyodide as a reader's browser does
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
@@ -36,7 +34,7 @@ jobs:
       - run: bash .ci/run
       - uses: actions/upload-pages-artifact@v5
         with:
-          path: _build/html
+          path: ${{ vars.EDITION == 'student' && '_build/student' || '_build/html' }}
 
   package:
     strategy:

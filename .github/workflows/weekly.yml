@@ -16,8 +16,6 @@ jobs:
       CONSTRAINTS: /dev/null  # only the ranges in pyproject.toml apply
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0
       - uses: actions/setup-python@v7
         with:
           python-version: "3.13"

@@ -1,29 +1,35 @@
-"""Readers keep the chapters that they downloaded, so every released one must go on running."""
+"""Readers keep the chapters that they downloaded, so every released one must go on running.
 
-import subprocess
+Each release's chapters are in an archive here, so that this needs no git history. To add one:
+
+    git archive -o tests/released/COMMIT.zip COMMIT:book '*.md'
+
+An archive's first-cells.json holds the cells that its site put above a chapter. The tests of the
+site run those.
+"""
+
+import zipfile
 from pathlib import Path
 
 import jupytext
 import pytest
 from nbclient import NotebookClient
 
-RELEASES = ["5369528"]
+CHAPTERS = {
+    f"{archive.stem}:{page.name}": text
+    for archive in sorted(Path(__file__).parent.glob("*.zip"))
+    for page in zipfile.Path(archive).iterdir()
+    if "{code-cell}" in (text := page.read_text(encoding="utf-8"))
+}
 
 
-def git(*arguments):
-    return subprocess.check_output(["git", *arguments], cwd=Path(__file__).parents[2]).decode()
-
-
-CHAPTERS = [
-    chapter
-    for release in RELEASES
-    for chapter in git("grep", "-lF", "{code-cell}", release, "--", "book/*.md").split()
-]
+def test_every_release_is_here():
+    assert {"5369528:disc.md", "8f6e144:proof.md"} <= set(CHAPTERS)
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_a_released_chapter_runs_unchanged(chapter, tmp_path):
-    notebook = jupytext.reads(git("show", chapter), "md:myst")
+    notebook = jupytext.reads(CHAPTERS[chapter], "md:myst")
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert cells and all(cell.execution_count for cell in cells)
