@@ -27,7 +27,7 @@ from .sweeps import Sweep, sweep_with
 from .thick import critical_draft
 from .units import COLD_WATER, Liquid
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "COLD_WATER",
     "ConvergenceWarning",
