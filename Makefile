@@ -42,15 +42,8 @@ lint: .venv/dev
 	"$(BIN)/mypy"
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
-# Built from a copy of the sources, so that no solution is there to leak. It starts from the
-# full book's runs, of which it uses only the steps that it shares.
 student: .venv/dev
-	rm -rf _build/student
-	copy=$$(mktemp -d) && trap 'rm -rf "$$copy"' EXIT && \
-	  "$(BIN)/python" book/_tools/student.py "$$copy" && \
-	  { test ! -d _build/runs || { mkdir "$$copy/_build" && cp -R _build/runs "$$copy/_build"; }; } && \
-	  $(BUILD) "$$copy" && \
-	  mkdir -p _build && mv "$$copy/_build/html" _build/student
+	"$(BIN)/python" book/_tools/student.py
 	@echo "The student edition is the folder _build/student. Open its index.html."
 
 # The LaTeX class loads bbm, a huge download that the book never uses, so mark it as loaded.
@@ -76,9 +69,9 @@ bench: .venv/dev
 	-@$(MAKE) --no-print-directory .venv/bench
 	NUMBA_NUM_THREADS=1 "$(BIN)/python" book/_tools/benchmark.py book/measured
 
-constraints:
+constraints: .venv/dev
 	echo "# Exact versions for 'make'. Regenerate with 'make constraints'." > constraints.new
-	uv export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
+	"$(BIN)/uv" export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
 	cat uv.txt >> constraints.new && mv constraints.new constraints.txt && rm uv.txt uv.lock
 
 clean:
@@ -90,4 +83,5 @@ clean:
 
 .venv/dev .venv/lab .venv/bench: .venv/%: pyproject.toml constraints.txt | .venv/bin/python
 	$(INSTALL) ".[$*]"
+	"$(BIN)/python" book/_ext/icefish_wheels.py
 	@touch $@

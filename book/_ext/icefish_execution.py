@@ -1,9 +1,9 @@
 """Run the chapters side by side before Sphinx reads them, and keep their outputs.
 
 Sphinx itself then works in one process, which is the only way in which it finds every fault.
-A chapter runs again only if its code or its `icefish_freshness.inputs` have changed. An output
-depends only on the steps before it, so a run also serves any chapter that is a beginning of it,
-as each one of the student edition is.
+A chapter runs again only if its code, its files or the `icefish_freshness.inputs` have changed. An
+output depends only on the steps before it, so a run also serves any chapter that is a beginning
+of it.
 """
 
 import json
@@ -17,10 +17,10 @@ from pathlib import Path
 
 import myst_nb.core.execute
 import nbformat
-from icefish_freshness import inputs
+from icefish_chapters import files_of, read, working_folder
+from icefish_freshness import digest, inputs
 from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.base import NotebookClientBase
-from myst_nb.core.read import create_nb_reader
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
@@ -31,6 +31,8 @@ from sphinx.util import logging
 
 logger = logging.getLogger(__name__)
 _EVAL = re.compile(r"\{eval\}`([^`]+)`|^[`:]{3,}\{eval\} *(.+)$", re.MULTILINE)
+#: The tags that change how a cell is run.
+_TAGS = ("raises-exception", "skip-execution")
 _runs: dict[Path, NotebookNode] = {}
 
 
@@ -45,7 +47,7 @@ def steps(notebook: NotebookNode) -> list[NotebookNode]:
     found = []
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            tags = [tag for tag in cell.metadata.get("tags", []) if tag == "raises-exception"]
+            tags = [tag for tag in cell.metadata.get("tags", []) if tag in _TAGS]
             found.append(nbformat.v4.new_code_cell(cell.source, metadata={"tags": tags}))
         else:
             for role, directive in _EVAL.findall(cell.source):
@@ -55,44 +57,48 @@ def steps(notebook: NotebookNode) -> list[NotebookNode]:
 
 
 def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNode:
-    """Run `cells` in a new kernel, in the chapter's folder."""
+    """Run `cells` in a new kernel, among the chapter's files."""
     notebook = nbformat.v4.new_notebook(cells=cells)
     # With one thread each, two chapters at once are quicker than one after the other.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, working_folder(source) as where:
         # Sockets in a private folder are closed to other users, as TCP ports are not.
         private = {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
         client = NotebookClient(
             notebook, AsyncKernelManager(**private), timeout=timeout, record_timing=False
         )
         try:
-            client.execute(cwd=source.parent, env=environment, cleanup_kc=True)
+            client.execute(cwd=where, env=environment, cleanup_kc=True)
         except CellExecutionError as error:
-            raise ChapterError(f"{source}\n{error}") from None
+            hint = ""
+            if error.ename in ("FileNotFoundError", "ModuleNotFoundError"):
+                hint = "\nA chapter has only the files beside it that it names in full somewhere."
+            raise ChapterError(f"{source}\n{error}{hint}") from None
     return notebook
 
 
 def run_chapters(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     """Find or make a run of each page that is about to be read."""
     store = Path(app.doctreedir).parent / "runs"
-    key, settings, waiting = inputs(Path(app.srcdir)), vars(env)["mystnb_config"], []
+    waiting = []
     for page in pages:
         source, saved = Path(env.doc2path(page)), store / f"{page}.json"
-        text = source.read_text(encoding="utf-8-sig")
-        reader = create_nb_reader(str(source), vars(env)["myst_config"], settings, text)
-        if reader is None:
-            continue
-        cells = steps(reader.read(text))
+        notebook = read(source)
+        if source.suffix == ".md" and not {"jupytext", "file_format"} & set(notebook.metadata):
+            continue  # MyST-NB takes it for plain Markdown
+        cells = steps(notebook)
         last = json.loads(saved.read_text(encoding="utf-8")) if saved.exists() else {}
+        key = f"{inputs()} {digest(files_of(source))}"
         plan = [[cell.source, cell.metadata.tags] for cell in cells]
         if last.get("inputs") == key and last["plan"][: len(plan)] == plan:
             _runs[source] = nbformat.from_dict(last["notebook"])
         else:  # its last time, or else its length, tells how long it may take
-            waiting.append(((last.get("seconds", 0), len(text)), source, saved, cells, plan))
+            length = last.get("seconds", 0), source.stat().st_size
+            waiting.append((length, source, saved, cells, key, plan))
 
-    def run(source: Path, saved: Path, cells: list[NotebookNode], plan: object) -> None:
+    def run(source: Path, saved: Path, cells: list[NotebookNode], key: str, plan: object) -> None:
         start = time.monotonic()
-        _runs[source] = execute(source, cells, settings.execution_timeout)
+        _runs[source] = execute(source, cells, app.config.nb_execution_timeout)
         seconds = time.monotonic() - start
         record = {"inputs": key, "plan": plan, "seconds": seconds, "notebook": _runs[source]}
         saved.parent.mkdir(parents=True, exist_ok=True)
@@ -125,7 +131,7 @@ class Replay(NotebookClientBase):
                 done.append(step)
         code = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
         for count, (cell, step) in enumerate(zip(code, done), 1):
-            cell.outputs, cell.execution_count = step.outputs, count
+            cell.outputs, cell.execution_count = step.outputs, step.execution_count and count
             for output in cell.outputs:  # the evals took numbers too
                 if "execution_count" in output:
                     output.execution_count = count
@@ -137,6 +143,6 @@ class Replay(NotebookClientBase):
 
 
 def setup(app: Sphinx) -> None:
-    """Take over MyST-NB's inline execution."""
+    """Take over MyST-NB's inline execution, for which it has no hook."""
     vars(myst_nb.core.execute)["NotebookClientInline"] = Replay
     app.connect("env-before-read-docs", run_chapters)

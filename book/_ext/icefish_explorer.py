@@ -76,7 +76,7 @@ def add_scripts(
     if 'class="icefish-explorer"' not in context.get("body", ""):
         return
     digest = hashlib.sha256(Path(__file__).read_bytes()).hexdigest()[:8]
-    saved = Path(app.doctreedir, f"explorer-{inputs(Path(app.srcdir))}-{digest}.json")
+    saved = Path(app.doctreedir, f"explorer-{inputs()}-{digest}.json")
     if not saved.exists():
         saved.write_text(json.dumps(data()))
     scripts = {

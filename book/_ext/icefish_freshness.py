@@ -1,43 +1,51 @@
 """Make a build that redoes only what changed as right as one that redoes everything.
 
-Sphinx notices an edited page. It does not notice that the package has changed, that an edit has
-renumbered what another page refers to, or that a page it is about to skip had a fault last time.
+Sphinx notices an edited page. It does not notice that the package or a chapter's files have
+changed, that an edit has renumbered what another page refers to, or that a page it is about to
+skip had a fault last time.
 """
 
 import hashlib
+import logging
 import os
 import sys
 from functools import cache, partial
 from importlib.metadata import distributions
 from pathlib import Path
 
+from icefish_chapters import files_below, files_of, is_chapter
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 import icefish
 
 
-def digest(folder: Path, files: list[Path]) -> str:
-    """A hash of the names and contents of some files below `folder`."""
+class Faults(logging.Handler):
+    """Notices whether anything has been logged."""
+
+    seen = False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.seen = True
+
+
+def digest(files: dict[str, Path]) -> str:
+    """A hash of some files' names and contents."""
     total = hashlib.sha256()
-    for path in sorted(files):
-        if path.is_file() and "__pycache__" not in path.parts:
-            total.update(f"{path.relative_to(folder).as_posix()}\0".encode() + path.read_bytes())
+    for name, path in sorted(files.items()):
+        total.update(f"{name}\0".encode() + path.read_bytes())
     return total.hexdigest()
 
 
+def _folder_digest(folder: Path) -> str:
+    return digest({path.relative_to(folder).as_posix(): path for path in files_below(folder)})
+
+
 @cache
-def inputs(root: Path) -> str:
-    """A hash of all that a chapter's results can depend on, apart from its own cells."""
-    package, book = Path(icefish.__file__).parent, root / "book"
-    data = [  # whatever else a teacher has put beside the chapters
-        path
-        for path in book.rglob("*")
-        if path.suffix not in {".md", ".bib"} and path.relative_to(book).parts[0][0] not in "_."
-    ]
+def inputs() -> str:
+    """A hash of all that a chapter's results can depend on, apart from its cells and its files."""
     facts = [
-        digest(package, list(package.rglob("*"))),
-        digest(book, data),
+        _folder_digest(Path(icefish.__file__).parent),
         sys.version,
         os.environ.get("ICEFISH_PRINT", ""),
         *sorted(f"{found.name} {found.version}" for found in distributions()),
@@ -46,10 +54,11 @@ def inputs(root: Path) -> str:
 
 
 def _state(app: Sphinx) -> str:
-    """What the pages were made from: the inputs, these extensions, and the site's settings."""
-    here = Path(__file__).parent
+    """What the pages were made from: the inputs, their files, these extensions and the settings."""
+    pages = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
+    files = [digest(files_of(page)) for page in pages if is_chapter(page)]
     settings = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
-    return f"{inputs(Path(app.srcdir))} {digest(here, list(here.iterdir()))} {settings}"
+    return f"{inputs()} {files} {_folder_digest(Path(__file__).parent)} {settings}"
 
 
 def _stamp(app: Sphinx) -> Path:
@@ -58,10 +67,13 @@ def _stamp(app: Sphinx) -> Path:
 
 def outdated(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
     """Every page, unless the last build ended well and had the same inputs."""
-    stamp = _stamp(app)
-    current = stamp.exists() and stamp.read_text(encoding="utf-8") == _state(app)
+    stamp, state = _stamp(app), _state(app)
+    current = stamp.exists() and stamp.read_text(encoding="utf-8") == state
     stamp.unlink(missing_ok=True)
+    faults = Faults(logging.WARNING)
+    logging.getLogger("sphinx").addHandler(faults)
     app.connect("env-updated", partial(to_rewrite, _targets(env)))
+    app.connect("build-finished", partial(vouch, state, faults), priority=999)
     return [] if current else sorted(env.found_docs)
 
 
@@ -85,14 +97,13 @@ def forget(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
         env.clear_doc(page)
 
 
-def finish(app: Sphinx, exception: Exception | None) -> None:
-    """Vouch for this build, if it had no fault."""
-    if exception is None and not app._warncount:
-        _stamp(app).write_text(_state(app), encoding="utf-8")
+def vouch(state: str, faults: Faults, app: Sphinx, exception: Exception | None) -> None:
+    """Record what this build was made from, if it had no fault."""
+    if exception is None and not faults.seen:
+        _stamp(app).write_text(state, encoding="utf-8")
 
 
 def setup(app: Sphinx) -> None:
     """Register the handlers."""
     app.connect("env-get-outdated", outdated)
     app.connect("env-before-read-docs", forget)
-    app.connect("build-finished", finish, priority=999)

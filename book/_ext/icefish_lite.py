@@ -1,33 +1,21 @@
-"""Put the package's wheel and JupyterLite on the site. Neither step needs the network."""
+"""Put JupyterLite on the site, with the wheels and the chapters' notebooks."""
 
+import hashlib
 import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import zipfile
 from datetime import UTC, datetime
-from importlib.metadata import distribution
 from pathlib import Path
 
-from hatchling.builders.wheel import WheelBuilder
-from icefish_freshness import inputs
+import icefish_wheels as wheels
+from icefish_chapters import files_below
+from icefish_freshness import digest, inputs
+from icefish_notebooks import notebook_name
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
-
-#: Pure Python that Pyodide lacks: the kernel needs the first, and the extra `fem` the second.
-_CARRIED = ("comm", "scikit-fem")
-
-
-def repack(name: str, folder: Path) -> None:
-    """Make a wheel again from an installed pure-Python distribution, with its licence."""
-    found = distribution(name)
-    wheel = folder / f"{name.replace('-', '_')}-{found.version}-py3-none-any.whl"
-    with zipfile.ZipFile(wheel, "w", zipfile.ZIP_DEFLATED) as archive:
-        for file in found.files or []:
-            if file.suffix != ".pyc" and file.name not in {"INSTALLER", "REQUESTED"}:
-                archive.writestr(file.as_posix(), file.read_binary())
 
 
 def build_lite(root: Path, target: Path) -> None:
@@ -38,15 +26,16 @@ def build_lite(root: Path, target: Path) -> None:
     settings = {
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
         "contentsAllJsonFile": "all.json",
+        "exposeAppInBrowser": True,  # so that tests can read the cells that are out of sight
     }
 
     shutil.rmtree(target, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
-        wheels = Path(folder, "pypi")
-        wheels.mkdir()
-        list(WheelBuilder(str(root)).build(directory=str(wheels), versions=["standard"]))
-        for name in _CARRIED:
-            repack(name, wheels)
+        index = Path(folder, "pypi")
+        index.mkdir()
+        wheels.build_package(root, index)
+        for wheel in wheels.libraries():
+            shutil.copy(wheel, index)
         Path(folder, "jupyter-lite.json").write_text(
             json.dumps({"jupyter-lite-schema-version": 0, "jupyter-config-data": settings})
         )
@@ -57,11 +46,27 @@ def build_lite(root: Path, target: Path) -> None:
         if done.returncode:
             raise ExtensionError(f"JupyterLite did not build:\n{done.stdout}{done.stderr}")
 
+    # The query keeps a cache from answering with the wheel of an earlier edition.
+    package = target / "pypi" / wheels.wheel_name()
+    latest = {"wheel": f"{package.name}?edition={digest({package.name: package})[:8]}"}
+    package.with_name("icefish.json").write_text(json.dumps(latest))
 
-def add_files(notebooks: Path, target: Path) -> None:
-    """Copy the notebooks in, and list them as Jupyter's contents API does.
+    # latest.js tells the file list from a link by the referrer, which a host might withhold.
+    referrer = '<meta name="referrer" content="same-origin">'
+    script = Path(__file__).with_name("latest.js").read_text(encoding="utf-8")
+    for app, addition in [
+        ("tree", referrer),
+        ("notebooks", f"{referrer}<script>{script}</script>"),
+    ]:
+        page = target / app / "index.html"
+        before, title, after = page.read_text(encoding="utf-8").partition("</title>")
+        page.write_text(before + title + addition + after, encoding="utf-8")
 
-    JupyterLite would do this too, but only by building everything again.
+
+def add_files(notebooks: list[Path], target: Path) -> None:
+    """Copy the notebooks in, each named for its contents, and list them as Jupyter's API does.
+
+    JupyterLite would list them too, but only by building everything again.
     """
 
     def entry(path: Path, name: str, kind: str) -> dict[str, object]:
@@ -69,10 +74,14 @@ def add_files(notebooks: Path, target: Path) -> None:
         names = {"name": name, "path": name, "type": kind, "created": time, "last_modified": time}
         return {**names, "size": path.stat().st_size, "writable": True, "content": None}
 
-    shutil.rmtree(target / "files", ignore_errors=True)
-    shutil.copytree(notebooks, target / "files")
-    files = [entry(path, path.name, "notebook") for path in sorted(notebooks.iterdir())]
-    listing = entry(notebooks, "", "directory") | {"format": "json", "content": files}
+    folder = target / "files"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for notebook in notebooks:
+        edition = hashlib.sha256(notebook.read_bytes()).hexdigest()[:8]
+        shutil.copy2(notebook, folder / f"{notebook.stem}-{edition}.ipynb")
+    files = [entry(path, path.name, "notebook") for path in sorted(folder.iterdir())]
+    listing = entry(folder, "", "directory") | {"format": "json", "content": files}
     (target / "api/contents").mkdir(parents=True, exist_ok=True)
     (target / "api/contents/all.json").write_text(json.dumps(listing))
 
@@ -83,18 +92,20 @@ def finish(app: Sphinx, exception: Exception | None) -> None:
         return
     root, target = Path(app.srcdir), Path(app.outdir, "lite")
     notebooks, stamp = Path(app.doctreedir, "lite"), Path(app.doctreedir, "lite-state")
-    notebooks.mkdir(exist_ok=True)
-    pages = {Path(page).name for page in app.env.found_docs}
-    for notebook in [*notebooks.iterdir(), *Path(app.outdir).glob("_notebooks/*.ipynb")]:
-        if notebook.stem not in pages:  # its chapter has left the book
+    names = set(map(notebook_name, app.env.found_docs))
+    for notebook in [*files_below(notebooks), *files_below(Path(app.outdir, "_notebooks"))]:
+        if notebook.stem not in names:  # its chapter has left the book
             notebook.unlink()
 
-    state = f"{inputs(root)} {os.environ.get('ICEFISH_PYODIDE_URL')}"
+    sources = [root / name for name in ("pyproject.toml", "README.md", "LICENSE")]
+    sources += files_below(Path(__file__).parent)
+    made_from = digest({path.name: path for path in sources})
+    state = f"{inputs()} {made_from} {os.environ.get('ICEFISH_PYODIDE_URL')}"
     if not (target.exists() and stamp.exists() and stamp.read_text() == state):
         stamp.unlink(missing_ok=True)
         build_lite(root, target)
         stamp.write_text(state)
-    add_files(notebooks, target)
+    add_files(files_below(notebooks), target)
 
 
 def setup(app: Sphinx) -> None:

@@ -6,20 +6,37 @@ executed notebook.
 """
 
 import json
+import mimetypes
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import icefish_install as install
 import nbformat
 from bs4 import BeautifulSoup
 from docutils import nodes
+from icefish_chapters import files_of
+from icefish_wheels import FIRST_RELEASE, wheel_name
 from markdownify import markdownify
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 
+from icefish.tables import data_url
+
 _MARK = "icefishcell"
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_BROWSER_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
+_SAVED = (
+    "Your edits are saved in this browser. When a chapter is revised, its link opens the new text, "
+    "and your earlier copy stays under *File → Open*."
+)
+
+
+def notebook_name(page: str) -> str:
+    """The name of a page's notebook, which no chapter in another folder shares."""
+    return page.removeprefix("book/").replace("/", "-")
 
 
 def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
@@ -29,7 +46,7 @@ def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
             node["classes"].append(f"{_MARK}{node['cell_index']}")
 
 
-def to_markdown(body: str) -> str:
+def to_markdown(body: str, images: dict[str, Path]) -> str:
     """A page as plain Markdown, with a numbered mark in place of each code cell."""
     soup = BeautifulSoup(body, "html.parser")
     for junk in soup.select(".headerlink, .toctree-wrapper, .icefish-explorer, script"):
@@ -56,6 +73,9 @@ def to_markdown(body: str) -> str:
         text = " ".join(title.text.split())
         title.clear()
         title.append(soup.new_tag("strong", string=text))
+    for image in soup.select("img"):
+        if file := images.get(str(image["src"]).partition("_images/")[2]):
+            image["src"] = data_url(file.read_bytes(), mimetypes.guess_type(file)[0] or "")
     for link in soup.select("a"):  # the other pages will not be beside the notebook
         if not str(link.get("href")).startswith("http"):
             link.unwrap()
@@ -73,10 +93,10 @@ def lighten(output: NotebookNode) -> NotebookNode:
     return output
 
 
-def to_cells(body: str, executed: NotebookNode) -> list[NotebookNode]:
+def to_cells(markdown: str, executed: NotebookNode) -> list[NotebookNode]:
     """Interleave a page's prose with the code cells of its executed notebook."""
     code = {i: cell for i, cell in enumerate(executed.cells) if cell.cell_type == "code"}
-    pieces = re.split(rf"{_MARK}(\d+)", to_markdown(body))
+    pieces = re.split(rf"{_MARK}(\d+)", markdown)
     marks = [int(mark) for mark in pieces[1::2]]
     hidden = [i for i in code if i not in marks]  # cells that the page hides come along too
     cells = []
@@ -89,13 +109,21 @@ def to_cells(body: str, executed: NotebookNode) -> list[NotebookNode]:
                 cells.append(
                     nbformat.v4.new_code_cell(cell.source, outputs=outputs, execution_count=count)
                 )
+                if tags := cell.metadata.get("tags"):
+                    cells[-1].metadata.tags = tags
     return cells
 
 
-def write(path: Path, first: str, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
-    """Save a notebook of the cell `first` and then `cells`."""
+def folded(source: str) -> NotebookNode:
+    """A code cell of which Jupyter shows only the first line."""
+    return nbformat.v4.new_code_cell(source, metadata={"jupyter": {"source_hidden": True}})
+
+
+def write(path: Path, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
+    """Save a notebook. The same cells give the same file."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    cells = [nbformat.v4.new_code_cell(first), *cells]
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
 
 
@@ -116,15 +144,16 @@ def add_notebooks(
     """Write the page's notebooks, and offer them below its title."""
     if _MARK not in context.get("body", ""):
         return
-    source = Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb"
-    executed = nbformat.read(source, 4)
-    cells, extras = to_cells(context["body"], executed), extras_of(page, executed)
-    download = f"_notebooks/{source.name}"
-    write(
-        Path(app.outdir, download), install.in_download(extras), cells, executed.metadata.kernelspec
-    )
+    name = notebook_name(page)
+    executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", 4)
+    images = {copy: Path(app.srcdir, source) for source, copy in app.builder.images.items()}
+    cells = to_cells(to_markdown(context["body"], images), executed)
+    if files := files_of(Path(app.env.doc2path(page))):
+        cells.insert(0, folded(install.with_files(name, files)))
+    download, extras = f"_notebooks/{name}.ipynb", extras_of(page, executed)
+    write(Path(app.outdir, download), [folded(install.in_download(extras)), *cells], _KERNEL)
 
-    lite = Path(app.doctreedir, "lite", source.name)
+    lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
     blocked = [install.NO_BROWSER[extra] for extra in extras if extra in install.NO_BROWSER]
     if blocked:
         lite.unlink(missing_ok=True)
@@ -133,28 +162,26 @@ def add_notebooks(
         for cell in cells:  # so that every number a reader sees there is their own
             if cell.cell_type == "code":
                 cell.outputs, cell.execution_count = [], None
-        kernel = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-        write(lite, install.in_browser(extras), cells, kernel)
-        address = context["pathto"](f"lite/notebooks/index.html?path={source.name}", 1)
+        first = nbformat.v4.new_code_cell(install.in_browser(extras))
+        write(lite, [nbformat.v4.new_markdown_cell(_SAVED), first, *cells], _BROWSER_KERNEL)
+        address = context["pathto"](f"lite/notebooks/index.html?path={quote(lite.name)}", 1)
         run = f'<a class="icefish-run" href="{address}">Run in your browser</a>'
 
-    url = context["pathto"](download, 1)
-    offer = (
-        f'<p class="icefish-notebook">{run} <a download href="{url}">Download the notebook</a></p>'
-    )
+    offers = [run, f'<a download href="{context["pathto"](download, 1)}">Download the notebook</a>']
+    if not blocked:
+        offers.append(
+            f'<a href="{context["pathto"]("lite/tree/index.html", 1)}">Your saved copies</a>'
+        )
+    offer = f'<p class="icefish-notebook">{" ".join(offers)}</p>'
     context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)
-    for group in context["header_buttons"]:
-        if group.get("label") == "download-buttons":
-            button = {"url": url, "text": ".ipynb", "tooltip": "Download notebook"}
-            group["buttons"].insert(
-                0, group["buttons"][0] | button | {"label": "download-notebook"}
-            )
 
 
-def wheel_role(*arguments: object) -> tuple[list[nodes.Node], list[nodes.system_message]]:
-    """``{wheel}`here```, on a page in book/: the wheel's name, as a link to it."""
-    link = f'<a download href="../{install.WHEEL_PATH}">{install.WHEEL}</a>'
-    printed = rf"\texttt{{{install.WHEEL}}}"
+def wheel_role(
+    role: str, markup: str, text: str, *place: object
+) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+    """``{wheel}`current``` or ``{wheel}`first```, on a page in book/: a link to that wheel."""
+    name = wheel_name(FIRST_RELEASE) if text == "first" else wheel_name()
+    link, printed = f'<a download href="../lite/pypi/{name}">{name}</a>', rf"\texttt{{{name}}}"
     return [nodes.raw("", link, format="html"), nodes.raw("", printed, format="latex")], []
 
 

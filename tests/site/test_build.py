@@ -2,16 +2,10 @@
 
 import json
 import os
-import runpy
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
-import nbformat
 import pytest
 
-ROOT = Path(__file__).parents[2]
 HEADER = """---
 jupytext:
   text_representation: {extension: .md, format_name: myst}
@@ -45,48 +39,17 @@ print(2)
 """
 
 
-class Book:
-    def __init__(self, root):
-        self.root = root
-        runpy.run_path(str(ROOT / "book/_tools/student.py"))["copy_sources"](root)
-        for page in root.glob("book/*.md"):
-            page.unlink()
-        (root / "book/index.md").write_text("# Front\n")
-        (root / "book/one.md").write_text(HEADER + ONE)
-        (root / "book/two.md").write_text(HEADER + TWO)
-        toc = "format: jb-book\nroot: book/index\noptions: {numbered: 1}\n"
-        (root / "_toc.yml").write_text(toc + "chapters: [{file: book/one}, {file: book/two}]")
-
-    def edit(self, name, old, new):
-        path = self.root / name
-        text = path.read_text(encoding="utf-8")
-        assert old in text
-        path.write_text(text.replace(old, new), encoding="utf-8")
-
-    def build(self, *flags, **settings):
-        """Returns the exit status and the log."""
-        command = [
-            shutil.which("jupyter-book", path=Path(sys.executable).parent),
-            "build",
-            *flags,
-            ".",
-        ]
-        environment = os.environ | {"PYTHONPATH": str(self.root)} | settings
-        done = subprocess.run(
-            command, cwd=self.root, env=environment, capture_output=True, text=True
-        )
-        return done.returncode, done.stdout + done.stderr
-
-    def preview(self, **settings):
-        return self.build("--warningiserror", "--nitpick", "--keep-going", **settings)
-
-    def page(self, name):
-        return (self.root / f"_build/html/book/{name}.html").read_text(encoding="utf-8")
-
-
 @pytest.fixture
-def book(tmp_path):
-    return Book(tmp_path / "stub")
+def book(empty_book):
+    empty_book.write("book/one.md", HEADER + ONE)
+    empty_book.write("book/two.md", HEADER + TWO)
+    empty_book.contents("one", "two")
+    return empty_book
+
+
+def ran(result):
+    assert result[0] == 0, result[1]
+    return [name for name in ("one", "two") if f"ran {name}.md" in result[1]]
 
 
 @pytest.mark.parametrize(
@@ -109,16 +72,12 @@ def test_a_duplicate_label_fails_every_build_until_it_is_mended(book, twice):
 
 
 def test_a_preview_runs_only_what_changed_and_shows_nothing_stale(book):
-    def ran(result):
-        assert result[0] == 0, result[1]
-        return [name for name in ("one", "two") if f"ran {name}.md" in result[1]]
-
     assert ran(book.preview()) == ["one", "two"] and "bond 1297" in book.page("one")
 
     book.edit("book/one.md", "The density", "$$\nc=d\n$$ (eq-new)\n\nIts density")
     assert ran(book.preview()) == [] and "Its density" in book.page("one")
     assert ">(1.2)</a>" in book.page("two")
-    assert "Its density" in (book.root / "_build/html/lite/files/one.ipynb").read_text()
+    assert "Its density" in next(book.root.glob("_build/html/lite/files/one-*")).read_text()
 
     book.edit("book/two.md", "print(2)", "print(6 * 7)")
     assert ran(book.preview()) == ["two"] and "42" in book.page("two")
@@ -135,6 +94,33 @@ def test_a_preview_runs_only_what_changed_and_shows_nothing_stale(book):
     assert "1999.6" in (book.root / "_build/wheel/icefish/units.py").read_text(encoding="utf-8")
 
 
+def test_a_preview_follows_a_chapters_files_and_the_packages_settings(book, tmp_path):
+    (tmp_path / "elsewhere").mkdir()
+    (book.root / "book/linked").symlink_to(tmp_path / "elsewhere")
+    files = {"_helper.py": "a = 'old'", "_data/a.csv": "old", "linked/b.csv": "old"}
+    for name, text in files.items():
+        book.write(f"book/{name}", text)
+    reads = 'print(_helper.a, open("_data/a.csv").read(), open("linked/b.csv").read())'
+    book.edit("book/two.md", "print(2)", f"import _helper\n{reads}")
+    assert ran(book.preview()) == ["one", "two"] and "old old old" in book.page("two")
+    for name, shown in zip(files, ["new old old", "new new old", "new new new"]):
+        book.edit(f"book/{name}", "old", "new")
+        assert ran(book.preview()) == ["two"] and shown in book.page("two")
+
+    book.edit("pyproject.toml", '"numpy>=2.0"', '"numpy>=2.0.1"')
+    assert ran(book.preview()) == []
+    for wheel in book.root.glob("_build/html/lite/pypi/icefish-*.whl"):
+        shutil.unpack_archive(wheel, tmp_path / wheel.stem, "zip")
+        assert "numpy>=2.0.1" in next(tmp_path.glob(f"{wheel.stem}/*/METADATA")).read_text()
+
+
+def test_a_cell_that_is_to_be_skipped_is_shown_but_not_run(book):
+    cell = "```{code-cell} ipython3\n:tags: [skip-execution]\nprint(111 * 111)\n```\n"
+    book.edit("book/two.md", "See ", f"{cell}\nSee ")
+    assert book.preview()[0] == 0 and "111" in book.page("two") and "12321" not in book.page("two")
+    assert "skip-execution" in (book.root / "_build/html/_notebooks/two.ipynb").read_text()
+
+
 def test_a_failing_cell_fails_every_build(book):
     book.edit("book/two.md", "print(2)", "assert 1 + 1 == 3")
     for _ in range(2):
@@ -148,19 +134,10 @@ def test_a_failure_in_writing_a_page_fails_the_build(book):
     assert status and "book/two: extras must be a list of some of bounds, fem, shapes" in log
 
 
-def test_a_download_installs_from_the_site_and_the_publisher_may_move_pyodide(
-    book, serve, bare, tmp_path
-):
-    site = book.root / "_build/html"
-    address = serve(site)
-    pyodide = f"{address}pyodide/pyodide.mjs"
-    assert book.preview(ICEFISH_SITE_URL=address, ICEFISH_PYODIDE_URL=pyodide)[0] == 0
-    notebook = nbformat.read(site / "_notebooks/one.ipynb", 4)
-    for printed in (1, 0):  # the second time, there is nothing to install
-        bare(notebook, tmp_path)
-        assert len(notebook.cells[0].outputs) == printed
-        assert notebook.cells[2].outputs[0].text == "bond 1297\n"
-
-    settings = json.loads((site / "lite/jupyter-lite.json").read_text())["jupyter-config-data"]
-    kernel = settings["litePluginSettings"]["@jupyterlite/pyodide-kernel-extension:kernel"]
+def test_the_publisher_may_move_pyodide_and_needs_no_index(book):
+    pyodide = "https://example.org/pyodide/pyodide.mjs"  # only written down, and never fetched
+    assert book.preview(ICEFISH_PYODIDE_URL=pyodide, PIP_NO_INDEX="1")[0] == 0
+    settings = json.loads((book.root / "_build/html/lite/jupyter-lite.json").read_text())
+    plugins = settings["jupyter-config-data"]["litePluginSettings"]
+    kernel = plugins["@jupyterlite/pyodide-kernel-extension:kernel"]
     assert kernel["pyodideUrl"] == pyodide and kernel["disablePyPIFallback"]

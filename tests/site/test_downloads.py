@@ -1,12 +1,14 @@
 import csv
-import os
+import json
 import re
 import shutil
+import zipfile
 from pathlib import Path
 
-import jupytext
 import nbformat
 import pytest
+from icefish_chapters import files_of, read
+from icefish_wheels import FIRST_RELEASE, wheel_name
 from nbclient.exceptions import CellExecutionError
 
 from icefish import Strip, solve
@@ -18,22 +20,23 @@ def sources(notebook, kind):
     return [cell.source for cell in notebook.cells if cell.cell_type == kind]
 
 
-def test_notebook_is_plain_and_complete(site, chapter):
-    path = site / f"_notebooks/{chapter}.ipynb"
-    notebook = nbformat.read(path, 4)
+def test_notebook_is_plain_and_complete(download, source):
+    notebook = nbformat.read(download, 4)
     nbformat.validate(notebook)
     first, *code = sources(notebook, "code")
-    assert "pip" in first and code == sources(jupytext.read(BOOK / f"{chapter}.md"), "code")
+    assert "pip" in first and code[bool(files_of(source)) :] == sources(read(source), "code")
     prose = "\n".join(sources(notebook, "markdown"))
     assert not re.search(
-        r"\{[a-z:]+\}`|^:::|^```\{|^\(.*\)=$|icefish(math|cell)|\]\((?!http)", prose, re.M
+        r"\{[a-z:]+\}`|^:::|^```\{|^\(.*\)=$|icefish(math|cell)|\]\((?!http|data:)", prose, re.M
     )
     before, _, after = prose.partition("## Solutions")
-    assert "Solution to" not in before and after.count("Solution to") == before.count("**Exercise ")
+    written = "\n".join(sources(read(source), "markdown"))
+    assert "Solution to" not in before
+    assert after.count("Solution to") == len(re.findall(r"\{solution(-start)?\}", written))
 
     drawn = len(re.findall(r"^(show|animate_disc)\(", "\n".join(code), re.M))
-    assert path.read_text(encoding="utf-8").count("<img class") == drawn
-    assert path.stat().st_size < 1.5e6
+    assert download.read_text(encoding="utf-8").count("<img class") == drawn
+    assert files_of(source) or download.stat().st_size < 1.5e6
 
 
 def test_nothing_names_the_package_for_an_index_to_find(site):
@@ -41,25 +44,57 @@ def test_nothing_names_the_package_for_an_index_to_find(site):
     for page in pages:
         text = page.read_text(encoding="utf-8")
         assert not re.search(
-            r"install\b[^\n/.@]*\bicefish(?!(\[[a-z,]*\])? @|-|\.| (is|into))", text
+            r"install\b[^\n/.@]*\bicefish(?!(\[[a-z,]*\])? @|[-.:]| (is|into))", text
         ), page
 
 
-def test_a_download_installs_its_extras_from_the_wheel_beside_it(site, bare, tmp_path):
-    notebook = nbformat.read(site / "_notebooks/bounds.ipynb", 4)
-    if "ICEFISH_SITE_URL" in os.environ:  # the published site does not exist yet
-        notebook.cells[0].source = re.sub(
-            r'"http.*/(.*whl)"',
-            r'__import__("pathlib").Path("\1").resolve().as_uri()',
-            notebook.cells[0].source,
-        )
-    else:
-        with pytest.raises(CellExecutionError, match="beside this notebook"):
-            bare(notebook, tmp_path)
-    shutil.copy(next(site.glob("lite/pypi/icefish-*.whl")), tmp_path)
-    bare(notebook, tmp_path)
-    assert "icefish[bounds] @" in notebook.cells[0].source
-    assert "Installed icefish" in notebook.cells[0].outputs[0].text
+def download_for(site, chapter, address):
+    """A chapter's download, as it is when the site is to be published at `address`."""
+    notebook = nbformat.read(site / f"_notebooks/{chapter}.ipynb", 4)
+    first = notebook.cells[0]
+    first.source = re.sub(r"(?<=^install_icefish\()'.*?'", repr(address), first.source, flags=re.M)
+    return notebook
+
+
+def test_a_download_installs_its_extras_from_the_wheel_beside_it(site, environment, tmp_path):
+    notebook, python = download_for(site, "bounds", ""), environment()
+    with pytest.raises(CellExecutionError, match="beside this notebook"):
+        python.run(notebook, tmp_path)
+    # A browser renames a file that it has downloaded before.
+    shutil.copy(
+        site / "lite/pypi" / wheel_name(), tmp_path / wheel_name().replace(".whl", " (1).whl")
+    )
+    assert python.run(notebook, tmp_path).startswith("Installed icefish.\n")
+    assert "icefish[bounds]" in notebook.cells[0].source
+    del notebook.cells[1:]
+    assert python.run(notebook, tmp_path) == ""
+
+    # It notices a package of the same version with other contents, and mends that if it can.
+    (units,) = Path(python.python).parents[1].glob("lib/*/site-packages/icefish/units.py")
+    units.write_text(units.read_text(encoding="utf-8") + "# another edition", encoding="utf-8")
+    (tmp_path / "elsewhere").mkdir()
+    assert "another edition" in python.run(notebook, tmp_path / "elsewhere")
+    assert python.run(notebook, tmp_path) == "Installed icefish.\n"
+
+
+def test_a_download_needs_no_pip_and_outlives_its_site(site, base, environment, tmp_path):
+    python = environment(without=["pip"])  # as uv makes them
+    assert "Installed" in python.run(download_for(site, "index", base.rstrip("/")), tmp_path)
+    assert not list(Path(python.python).parents[1].glob("lib/*/site-packages/pip"))
+    assert "Could not get" in python.run(download_for(site, "index", f"{base}gone"), tmp_path)
+
+
+@pytest.mark.parametrize("kind", ["download", "download from a site"])
+def test_a_download_of_the_first_release_still_installs(site, base, environment, tmp_path, kind):
+    release = zipfile.Path(BOOK.parent / "tests/released/8f6e144.zip")
+    first = json.loads((release / "first-cells.json").read_text())[kind]
+    (tmp_path / "bounds.md").write_bytes((release / "bounds.md").read_bytes())
+    notebook = read(tmp_path / "bounds.md")
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(first.replace("http://SITE/", base)))
+    if kind == "download":  # which asks for the wheel by its name, from the page that offers it
+        assert wheel_name(FIRST_RELEASE) in (site / "book/run.html").read_text(encoding="utf-8")
+        shutil.copy(site / "lite/pypi" / wheel_name(FIRST_RELEASE), tmp_path)
+    assert "Installed icefish" in environment().run(notebook, tmp_path)
 
 
 def test_tables_and_figures_download(site):

@@ -1,14 +1,15 @@
 import html
 import json
 import re
-import runpy
 import zipfile
 from pathlib import Path
 
 import pytest
+import student
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from student import without_solutions
 
 BOOK = Path(__file__).parents[2] / "book"
-without_solutions = runpy.run_path(str(BOOK / "_tools/student.py"))["without_solutions"]
 
 
 def readable(folder):
@@ -36,22 +37,50 @@ def test_no_solution_is_in_the_student_edition(site, student_site):
     public, private = "".join(pieces[::2]), "\n".join(pieces[1::2])
     lines = {re.sub(r"\s", "", line) for line in private.splitlines() if len(line) > 40}
     secrets = {line for line in lines if line not in re.sub(r"\s", "", public)}
-    full, student = readable(site), readable(student_site)
+    full, handed_out = readable(site), readable(student_site)
     assert len(secrets) > 100 and all(line in full for line in secrets)
-    assert not [line for line in secrets if line in student]
-    assert "SolutiontoExercise" in full and "SolutiontoExercise" not in student
-    assert "Drawyourownhole" in student
+    assert not [line for line in secrets if line in handed_out]
+    assert "SolutiontoExercise" in full and "SolutiontoExercise" not in handed_out
+    assert "Drawyourownhole" in handed_out
     assert (
-        {p.name for p in student_site.glob("lite/files/*")}
-        == {p.name for p in site.glob("lite/files/*")}
-        > {"disc.ipynb"}
+        {p.stem[:-9] for p in student_site.glob("lite/files/*")}
+        == {p.stem[:-9] for p in site.glob("lite/files/*")}
+        > {"disc"}
     )
     with zipfile.ZipFile(next(student_site.glob("lite/pypi/icefish-*.whl"))) as wheel:
         assert not [name for name in wheel.namelist() if name.endswith((".md", ".ipynb"))]
 
     words = set(re.findall("[a-z]{6,}", private)) & search_terms(site)
-    words = {word for word in words if word not in student.lower()}
+    words = {word for word in words if word not in handed_out.lower()}
     assert len(words) > 5 and not words & search_terms(student_site)
+
+
+def test_the_search_for_leaks_finds_them_in_every_form(site, tmp_path):
+    student.copy_sources(tmp_path / "copy")
+    secrets = student.secrets_of(tmp_path / "copy")
+    leaks = {leak.partition(":")[0] for leak in student.find_leaks(site, secrets)}
+    assert {"book/disc.html", "_sources/book/disc.md", "_notebooks/disc.ipynb"} <= leaks
+    assert any(leak.startswith("lite/files/disc-") for leak in leaks)
+
+
+def test_a_notebook_loses_its_solutions_however_they_are_marked():
+    output = new_output("stream", text="secret")
+    cells = [
+        new_markdown_cell("one\n:::{solution-start} a\n:::\nsecret ![](attachment:a.png)"),
+        new_code_cell("secret"),
+        new_markdown_cell(":::{solution-end}\n:::\ntwo"),
+        new_code_cell("def f():\n    ### BEGIN SOLUTION\n    secret\n    ### END SOLUTION"),
+        new_code_cell(
+            "three\n### BEGIN HIDDEN TESTS\nsecret\n### END HIDDEN TESTS", outputs=[output]
+        ),
+        new_code_cell("secret", metadata={"tags": ["solution"]}),
+        new_markdown_cell("secret", metadata={"nbgrader": {"solution": True}}),
+    ]
+    cells[0].attachments = {"a.png": {"image/png": "secret"}}
+    kept = student.student_notebook(new_notebook(cells=cells), "x").cells
+    assert "secret" not in json.dumps(kept)
+    assert [cell.source.split()[0] for cell in kept] == ["one", "def", "three", "...", "YOUR"]
+    assert "two" in kept[0].source and kept[1].source.endswith("\n    ...  # YOUR CODE HERE")
 
 
 def test_both_ways_of_writing_a_solution_are_removed():
