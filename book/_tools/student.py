@@ -139,8 +139,14 @@ def texts(name: str, content: bytes) -> Iterator[str]:
 
 
 def _lines(files: list[Path]) -> set[str]:
-    """The lines of some files, without their spaces."""
-    whole = "\n".join(text for file in files for text in texts(file.name, file.read_bytes()))
+    """The lines of some files, without their spaces. Those of a page are its cells'."""
+    parts: list[str] = []
+    for file in files:
+        if file.suffix in PAGES:
+            parts += [cell.source for cell in read(file).cells]
+        else:
+            parts += texts(file.name, file.read_bytes())
+    whole = "\n".join(parts)
     return {"".join(line.split()) for line in whole.splitlines() if "\ufffd" not in line}
 
 
