@@ -3,17 +3,16 @@
 An independent reproduction of "High Spots for the Ice-Fishing Problem with Surface Tension",
 by N. Willis, C. H. Tan, C. Hohenegger and B. Osting (arXiv:2111.10727).
 
-The loose files are the paper's method. Read them in this order: apertures, basis, assembly,
+The loose files are the paper's method. Read them in this order: apertures, basis, assembly, water,
 eigensolver, high_spot, modes, profiles, solver. Each folder is an extension, which imports them
 and is never imported by them. This file alone knows both, and hands each hole to its solver.
 """
 
+from functools import partial
 from typing import overload
 
-import numpy as np
-
-from . import checks, high_spot, shapes, solver, thick
-from .apertures import Aperture, Disc, Strip
+from . import checks, high_spot, shapes, solver, sweeps
+from .apertures import Aperture, Disc, Strip, check_aperture, check_count
 from .assembly import assemble
 from .checks import ConvergenceWarning, Edge, Number, Numbers
 from .damped import Motion, ring_down, solve_damped
@@ -23,8 +22,8 @@ from .modes import Mode, Modes
 from .profiles import LineMode
 from .shapes import Ellipse, Openings, PlaneMode, Polygon
 from .shapes.geometry import Region
-from .sweeps import Sweep, sweep_with
-from .thick import critical_draft
+from .sweeps import Sweep
+from .thick import critical_draft, water_for
 from .units import COLD_WATER, Liquid
 
 __version__ = "0.3.0"
@@ -56,16 +55,17 @@ __all__ = [
 ]
 
 
-def _has_draft(aperture: object) -> bool:
-    return isinstance(aperture, Aperture) and aperture.draft > 0
-
-
 def _check_accuracy(aperture: Aperture | Region, n: int | None, tolerance: float | None) -> None:
     """Refuse the way of setting accuracy that does not apply to `aperture`."""
     if isinstance(aperture, Region) and n is not None:
         raise ValueError("n is for Strip and Disc; set a plane shape's accuracy with tolerance")
     if not isinstance(aperture, Region) and tolerance is not None:
         raise ValueError("tolerance is for plane shapes; Strip and Disc get 12 digits, or take n")
+
+
+def _keep_volume(fixed_volume: bool) -> None:
+    if not checks.flag("fixed_volume", fixed_volume):
+        raise ValueError("fixed_volume=False is for Disc; a plane shape keeps its volume")
 
 
 @overload
@@ -114,7 +114,7 @@ def solve(
         How many modes: at most 500, or 100 with a draft, or 30 for a plane shape.
     n : int, optional
         For the strip and the disc, the paper's resolution, at most 1,000,000. By default the
-        solver refines until every λ has 12 digits. With a draft it always refines, to 7.
+        solver refines until every λ has 12 digits, or 7 with a draft.
     edge : {"free", "pinned"}
         Whether the surface slides on the rim or sticks to it. It has no effect at Bo = ∞.
     tolerance : float, optional
@@ -141,14 +141,12 @@ def solve(
     0.9138
     """
     _check_accuracy(aperture, n, tolerance)
-    if not isinstance(fixed_volume, bool | np.bool_):
-        raise TypeError(f"fixed_volume must be True or False; got {fixed_volume!r}")
     if isinstance(aperture, Region):
-        if not fixed_volume:
-            raise ValueError("fixed_volume=False is for Disc; a plane shape keeps its volume")
+        _keep_volume(fixed_volume)
         return shapes.solver.solve(aperture, bond, count, edge, tolerance, progress)
-    method = thick.solver.solve if _has_draft(aperture) else solver.solve
-    return method(aperture, bond, count, n=n, edge=edge, fixed_volume=fixed_volume)
+    return solver.solve(
+        aperture, bond, count, n=n, edge=edge, fixed_volume=fixed_volume, water_for=water_for
+    )
 
 
 def critical_bond(
@@ -170,7 +168,8 @@ def critical_bond(
     aperture : Strip, Disc, Ellipse, Polygon or Openings
         The hole.
     n : int, optional
-        For the strip and the disc, the paper's resolution. The default gives 12 digits.
+        For the strip and the disc, the paper's resolution. The default gives 12 digits, or 5
+        with a draft.
     edge : {"free"}
         A pinned edge is refused, because its high spot is always inside.
     tolerance : float, optional
@@ -182,8 +181,9 @@ def critical_bond(
     -------
     float or None
         None if the high spot is inside even at small Bo, as on the disc for m = 0 and m ≥ 6.
-        With a draft it is ``math.inf`` if the high spot never leaves the wall. There the
-        disc's crest appears a fraction of a per cent early, as `critical_draft` explains.
+        With a draft it is ``math.inf`` if the rim is a crest at every Bo. In a well the disc
+        grows a separate, very low crest first, so its high spot leaves the wall sooner than this:
+        at 7511 and not 7861 for ``Disc(10, 0.05)``, and far sooner near the `critical_draft`.
 
     Examples
     --------
@@ -200,9 +200,7 @@ def critical_bond(
     _check_accuracy(aperture, n, tolerance)
     if isinstance(aperture, Region):
         return shapes.threshold.critical_bond(aperture, tolerance, progress)
-    if _has_draft(aperture):
-        return thick.thresholds.critical_bond(aperture, n=n)
-    return high_spot.critical_bond(aperture, n=n)
+    return high_spot.critical_bond(aperture, n=n, water_for=water_for)
 
 
 def sweep(
@@ -212,6 +210,7 @@ def sweep(
     *,
     n: int | None = None,
     edge: Edge = "free",
+    fixed_volume: bool = True,
 ) -> Sweep:
     """Solve one hole at many Bond numbers, to the accuracy of `solve`.
 
@@ -221,7 +220,7 @@ def sweep(
         The hole.
     bonds : array_like
         Up to 1,000,000 Bond numbers, in any order. ``math.inf`` may be among them.
-    count, n, edge
+    count, n, edge, fixed_volume
         As for `solve`. With `n` fixed, each Bond number gets a solve of its own.
 
     Examples
@@ -232,5 +231,8 @@ def sweep(
     >>> result.high_spots.round(3)
     array([1.   , 0.991, 0.804])
     """
-    method = thick.solver if _has_draft(aperture) else solver
-    return sweep_with(method.solve, method.ACCURACY, aperture, bonds, count, n, edge)
+    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
+    count = check_count(aperture, count)
+    one = partial(solve, aperture, count=count, n=n, edge=edge, fixed_volume=fixed_volume)
+    accuracy = water_for(aperture, aperture.families()[0], count).accuracy if n is None else None
+    return sweeps.sweep_with(one, accuracy, aperture, sweeps.check_bonds(bonds, count), count, edge)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from . import checks
 
-#: A well needs about 8/draft modes, and a dense matrix of that order.
+#: About 8/draft of a well's modes reach its mouth, and each is a column of a dense matrix.
 LEAST_DRAFT = 0.005
 
 
@@ -35,6 +35,11 @@ class Family(NamedTuple):
     def nu(self) -> float:
         """The Jacobi parameter: ∓1/2 for the strip, m for the disc."""
         return self.order + (self.dimension - 2) / 2
+
+    @property
+    def m(self) -> int:
+        """The number of nodal diameters. The strip has none."""
+        return self.order if self.dimension == 2 else 0
 
     @property
     def first(self) -> int:
@@ -126,8 +131,8 @@ def check_aperture(aperture: object) -> Aperture:
     """Return `aperture` if it is the strip or the disc."""
     if not isinstance(aperture, Aperture):
         raise TypeError(
-            f"aperture must be Strip() or Disc(m), with the brackets (solve and critical_bond "
-            f"also take an Ellipse, a Polygon or Openings); got {aperture!r:.80}"
+            f"aperture must be Strip() or Disc(m), with the brackets (solve, sweep and "
+            f"critical_bond also take an Ellipse, a Polygon or Openings); got {aperture!r:.80}"
         )
     return aperture
 
@@ -140,6 +145,12 @@ def check_thin(aperture: object, what: str) -> Aperture:
     return aperture
 
 
+def check_count(aperture: Aperture, count: int) -> int:
+    """Return a valid number of modes."""
+    most = checks.MAX_COUNT_BEYOND if aperture.draft else checks.MAX_COUNT
+    return checks.integer("count", count, 1, most)
+
+
 def modes_per_family(
     aperture: Aperture, count: int, fixed_volume: bool = True
 ) -> dict[Family, int]:
@@ -148,7 +159,7 @@ def modes_per_family(
     The strip's modes alternate, odd first, so that each has one node more than the last. The
     tests check this against the matrices that hold both parities.
     """
-    if not fixed_volume:
+    if not checks.flag("fixed_volume", fixed_volume):
         if isinstance(aperture, Strip):
             raise ValueError(
                 "fixed_volume=False is for the disc: water that left the strip would spread in two "
@@ -156,7 +167,7 @@ def modes_per_family(
             )
         return {Family(2, aperture.m, keeps_volume=aperture.m > 0): count}  # cos(mθ) has no volume
     counts = [(count + 1) // 2, count // 2] if isinstance(aperture, Strip) else [count]
-    return dict(zip(aperture.families(), counts))
+    return {family: share for family, share in zip(aperture.families(), counts) if share}
 
 
 def resolution(aperture: Aperture, size: int, constrained: bool) -> int:
@@ -184,4 +195,5 @@ def family_sizes(
         )
     if n * count > checks.MAX_ENTRIES:
         raise ValueError(f"n * count must be at most {checks.MAX_ENTRIES:,}; lower n or count")
-    return dict(zip(modes_per_family(aperture, count, fixed_volume), sizes))
+    families = aperture.families() if fixed_volume else modes_per_family(aperture, count, False)
+    return dict(zip(families, sizes))

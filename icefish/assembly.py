@@ -102,10 +102,13 @@ class Pencil:
         below = np.diag(self.beta[:-1], -1)
         return np.diag(1 + self.beta**2) + below + below.T
 
+    def in_stencils(self, full: Array) -> Array:
+        """QᵀXQ, for a symmetric matrix X in the h_j."""
+        return self.restrict(self.restrict(full).T)
+
     def single_layer(self) -> Array:
         """L as a dense matrix."""
-        full = single_layer(self.family, self.size + 1, self.size + 1)
-        return self.restrict(self.restrict(full).T)
+        return self.in_stencils(single_layer(self.family, self.size + 1, self.size + 1))
 
 
 def rim_response(family: Family, size: int, bond: float) -> tuple[Array, float]:

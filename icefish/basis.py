@@ -44,7 +44,10 @@ def stencil(family: Family, mu: Array, edge: str) -> Array:
 
 
 def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Array:
-    """Σ_k weights[k] · start · P_k^(a,b)(t), by the three-term recurrence (DLMF 18.9.2)."""
+    """Σ_k weights[k] · start · P_k^(a,b)(t), by the three-term recurrence (DLMF 18.9.2).
+
+    If `weights` is a matrix, there is a sum for each of its columns.
+    """
     # P_{k+1} = (A_k t + B_k) P_k − C_k P_{k−1}. The formulas are 0/0 at k = 0, so that comes first.
     k = np.arange(1.0, len(weights))
     c, d = 2 * k + a + b, 2 * (k + 1) * (k + a + b + 1)
@@ -54,6 +57,12 @@ def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Ar
 
     x, current = unwrap(t), unwrap(start)  # for one point, plain floats are quicker than NumPy's
     total = previous = 0 * current
+    if weights.ndim == 2:  # then it pays to keep every P_k, and sum by a matrix product
+        table = np.empty((len(weights), *t.shape))
+        for row, (A_k, B_k, C_k) in enumerate(zip(A, B, C)):
+            table[row] = current
+            previous, current = current, (A_k * x + B_k) * current - C_k * previous
+        return np.tensordot(weights.T, table, 1)
     for weight, A_k, B_k, C_k in zip(weights.tolist(), A, B, C):
         total = total + weight * current
         previous, current = current, (A_k * x + B_k) * current - C_k * previous
@@ -63,14 +72,16 @@ def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Ar
 def evaluate(family: Family, series: Array, r: Array, derivative: int = 0) -> Array:
     """Sum a series, or its first or second derivative, at the points `r`.
 
-    Nothing confines `r` to the hole: past r = 1 this extrapolates the polynomial.
+    Several series, in rows, give a row of values each. Nothing confines `r` to the hole: past
+    r = 1 this extrapolates the polynomial.
 
     >>> evaluate(Family(2, 1), np.array([1.0]), np.array([0.25, 1.0]))  # h_1 = 2r
     array([0.5, 2. ])
     """
     # The series is r^ℓ p(t), where t = 2r² − 1 and p = Σ weights[k] P_k^(0,ν).
     r, order = np.asarray(r, dtype=float), family.order
-    weights = np.r_[np.zeros(family.first - 1), series * edge_values(family, len(series))]
+    skipped = np.zeros((*series.shape[:-1], family.first - 1))
+    weights = np.concatenate([skipped, series * edge_values(family, series.shape[-1])], axis=-1)
 
     # All of r^ℓ goes into the recurrence, but for the two powers that derivatives may use up.
     inside = max(order - 2, 0)
@@ -84,8 +95,8 @@ def evaluate(family: Family, series: Array, r: Array, derivative: int = 0) -> Ar
     p = []
     for d in range(derivative + 1):
         a, b = d, family.nu + d
-        p.append(jacobi_sum(weights, a, b, 2 * r**2 - 1, start) * np.exp(-headroom))
-        weights = (weights * (np.arange(len(weights)) + a + b + 1) / 2)[1:]
+        p.append(jacobi_sum(weights.T, a, b, 2 * r**2 - 1, start) * np.exp(-headroom))
+        weights = (weights * (np.arange(weights.shape[-1]) + a + b + 1) / 2)[..., 1:]
 
     # The product and chain rules, with dt/dr = 4r.
     left = order - inside

@@ -5,7 +5,7 @@ import numbers
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ Edge = Literal["free", "pinned"]
 
 MAX_M = 1000
 MAX_COUNT = 500
+#: The same with a draft, or with Hocking's law.
+MAX_COUNT_BEYOND = 100
 MAX_N = 1_000_000
 MAX_DENSE_N = 5000
 #: Bound on n * count, which sets the memory that the eigenvectors take.
@@ -33,16 +35,46 @@ class ConvergenceWarning(UserWarning):
     """An answer is less accurate than promised. The message says what was reached."""
 
 
-def warn_unconverged(message: str) -> None:
+def warn_unconverged(message: str, category: type[Warning] = ConvergenceWarning) -> None:
     """Warn, pointing at the nearest line outside the package."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "icefish":
+    inside = ("icefish", "functools")  # the second runs the cached properties
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ConvergenceWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
+
+
+def has_units(value: object) -> bool:
+    """Whether this is a quantity of pint, astropy or the like, or a list that holds one."""
+    if isinstance(value, list | tuple):
+        return any(has_units(item) for item in value if type(item) is not float)
+    return hasattr(value, "to") and (hasattr(value, "units") or hasattr(value, "unit"))
+
+
+def in_units(name: str, value: Any, unit: str = "") -> Any:
+    """A quantity's size in `unit`, which by default is none. Anything else is left as it is."""
+    if not has_units(value):
+        return value
+    if isinstance(value, list | tuple):
+        return [in_units(name, item, unit) for item in value]
+    try:
+        converted = value.to(unit)
+    except Exception:  # each library has an error of its own
+        wanted = f"convertible to {unit}" if unit else "a pure number, scaled as its help says"
+        raise TypeError(f"{name} must be {wanted}; got {value!r:.60}") from None
+    return converted.magnitude if hasattr(converted, "magnitude") else converted.value
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` if it is True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {value!r}")
+    return bool(value)
 
 
 def real(name: str, value: object) -> float:
     """Return `value` as a float, or say that it is not one real number."""
+    value = in_units(name, value)
     if isinstance(value, np.ndarray) and value.size == 1 and not np.ma.is_masked(value):
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -110,6 +142,7 @@ def edge_law(edge: object) -> Edge:
 
 def reals(name: str, value: object) -> Array:
     """Return a copy of `value` as an array of floats."""
+    value = in_units(name, value)
     if np.ma.is_masked(value):
         raise ValueError(f"{name} has masked entries; leave them out, with its method compressed")
     try:

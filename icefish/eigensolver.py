@@ -5,6 +5,7 @@ as ``eigh(M + K / bond, L)`` does, loses every digit at high resolution.
 """
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,10 @@ from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from .apertures import Family
-from .assembly import Pencil, single_layer, single_layer_product
+from .assembly import Pencil
 from .checks import Array
+from .water import Water
 
-#: The estimated relative error at which automatic refinement stops: 12 digits, with a margin.
-TARGET = 4e-13
 #: Added to every estimate. Rounding stays below it in the comparisons with ball arithmetic.
 ROUNDING = 2e-14
 #: Automatic refinement gives up here, after about a second.
@@ -42,59 +42,91 @@ class Spectrum(NamedTuple):
     size: int
 
 
-def dense_vectors(pencil: Pencil, count: int) -> Array:
+def dense_vectors(pencil: Pencil, water: Water, count: int) -> Array:
     """Eigenvectors c, one in each row, in O(size³)."""
     energy = pencil.mass() + np.diag(pencil.stiffness / pencil.bond)
     largest = [pencil.size - count, pencil.size - 1]
-    _, vectors = eigh(pencil.single_layer(), energy, subset_by_index=largest, check_finite=False)
+    L = pencil.in_stencils(water.matrix(pencil.size + 1, pencil.size + 1))
+    _, vectors = eigh(L, energy, subset_by_index=largest, check_finite=False)
     return vectors.T[::-1]
 
 
-def fast_vectors(pencil: Pencil, count: int) -> Array:
-    """As `dense_vectors`, in O(size log size) time and O(size) memory.
-
-    With M + K/Bo = CCᵀ and y = Cᵀc, the problem is C⁻¹LC⁻ᵀ y = y/λ. The Lanczos method finds the
-    largest eigenvalues of that symmetric matrix from a few dozen products with it.
-    """
-    layer = single_layer_product(pencil.family, pencil.size + 1)
+def _symmetric_form(pencil: Pencil, water: Water) -> Callable[[Array], Array]:
+    """With M + K/Bo = CCᵀ and y = Cᵀc, the problem is C⁻¹LC⁻ᵀ y = y/λ. This is that product."""
+    layer = water.product(pencil.size + 1)
     scale = 1 + 1 / pencil.bond  # ARPACK's stopping test is absolute for tiny eigenvalues
 
     def product(y: Array) -> Array:
-        c = pencil.solve_upper(y[None])
+        c = pencil.solve_upper(np.atleast_2d(y))
         Lc = pencil.restrict(layer(pencil.expand(c)))  # L = QᵀL̃Q
         return scale * pencil.solve_lower(Lc)
 
-    operator = LinearOperator((pencil.size, pencil.size), product, dtype=float)
-    start = np.arange(1.0, pencil.size + 1) ** -2  # smooth, as the lowest modes are
-    kept = min(pencil.size, max(2 * count + 1, count + 12))  # enough that it seldom restarts
-    _, vectors = eigsh(operator, count, which="LA", v0=start, ncv=kept, tol=1e-15)
-    return pencil.solve_upper(vectors.T[::-1])
+    return product
 
 
-def eigenvectors(pencil: Pencil, count: int) -> Array:
+def _lanczos(product: Callable[[Array], Array], size: int, count: int) -> Array:
+    """The eigenvectors of a symmetric matrix's largest eigenvalues, from a few dozen products."""
+    operator = LinearOperator((size, size), product, dtype=float)
+    start = np.arange(1.0, size + 1) ** -2  # smooth, as the lowest modes are
+    kept = min(size, max(2 * count + 1, count + 12))  # enough that it seldom restarts
+    return eigsh(operator, count, which="LA", v0=start, ncv=kept, tol=1e-15)[1].T[::-1]
+
+
+def fast_vectors(pencil: Pencil, water: Water, count: int) -> Array:
+    """As `dense_vectors`, in O(size log size) time and O(size) memory, by the Lanczos method."""
+    return pencil.solve_upper(_lanczos(_symmetric_form(pencil, water), pencil.size, count))
+
+
+def piston_vectors(pencil: Pencil, water: Water, count: int) -> Array:
+    """The same when the volume may change.
+
+    The piston's 1/λ can be so large that its rounding would swamp the others. So it is found first,
+    and they are sought at right angles to it.
+    """
+    product, size = _symmetric_form(pencil, water), pencil.size
+
+    def largest(product: Callable[[Array], Array], count: int) -> Array:
+        if size > max(DENSE_SIZE, 4 * count):
+            return _lanczos(product, size, count)
+        return eigh(product(np.eye(size)), subset_by_index=[size - count, size - 1])[1].T[::-1]
+
+    piston = product(largest(product, 1))  # one more product makes even its tiny entries right
+    piston /= np.abs(piston).max()
+    piston /= np.linalg.norm(piston)
+
+    def across(y: Array) -> Array:
+        return y - (y @ piston.T) @ piston
+
+    others = largest(lambda y: across(product(across(np.atleast_2d(y)))), count - 1)
+    return pencil.solve_upper(np.vstack([piston, across(others)]))
+
+
+def eigenvectors(pencil: Pencil, water: Water, count: int) -> Array:
     """Eigenvectors by whichever route is quicker. Lanczos pays only for a small part of them."""
+    if count > 1 and not water.family.keeps_volume:
+        return piston_vectors(pencil, water, count)
     if pencil.size <= max(DENSE_SIZE, 4 * count):
-        return dense_vectors(pencil, count)
-    return fast_vectors(pencil, count)
+        return dense_vectors(pencil, water, count)
+    return fast_vectors(pencil, water, count)
 
 
-def solve_with_residual(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
+def solve_with_residual(water: Water, size: int, bond: float, edge: str, count: int) -> Spectrum:
     """Solve with `size` basis functions, and estimate the error from the residual.
 
     The residual r is taken in a space over twice as large. One more step of minimisation there
     would lower λ by a fraction rᵀ(M + K/Bo)⁻¹r / cᵀ(M + K/Bo)c. The estimate is twice that, to
     cover the functions that are still left out.
     """
-    wide = Pencil(family, 2 * size + 16, bond, edge)
+    wide = Pencil(water.family, 2 * size + 16, bond, edge)
     c = np.zeros((count, wide.size))
-    c[:, :size] = eigenvectors(Pencil(family, size, bond, edge), count)
+    c[:, :size] = eigenvectors(Pencil(water.family, size, bond, edge), water, count)
 
     # The series of ξ and of Ŝξ, and the vector Kc/Bo.
     series = wide.expand(c)
     if size <= DENSE_SIZE:
-        potential = series[:, : size + 1] @ single_layer(family, size + 1, wide.size + 1)
+        potential = series[:, : size + 1] @ water.matrix(size + 1, wide.size + 1)
     else:
-        potential = single_layer_product(family, wide.size + 1)(series)
+        potential = water.product(wide.size + 1)(series)
     tension = wide.stiffness / bond * c
 
     # The Rayleigh quotient A/B gives every λ to full relative accuracy, not only the first.
@@ -104,34 +136,36 @@ def solve_with_residual(family: Family, size: int, bond: float, edge: str, count
 
     # r = (M + K/Bo − λL) c, and rᵀ(M + K/Bo)⁻¹r = |C⁻¹r|².
     residual = wide.restrict(series - eigenvalues[:, None] * potential) + tension
+    if not water.family.keeps_volume:  # the piston's entry is rounding, but at tiny Bo it is huge
+        residual[:, 0] = 0
     error = 2 * (wide.solve_lower(residual) ** 2).sum(axis=1) / A + ROUNDING
     return Spectrum(eigenvalues, error, series[:, : size + 1], size)
 
 
-def solve_at_size(family: Family, size: int, bond: float, edge: str, count: int) -> Spectrum:
+def solve_at_size(water: Water, size: int, bond: float, edge: str, count: int) -> Spectrum:
     """Solve with `size` basis functions, with an estimate that holds even if they are too few."""
-    spectrum = solve_with_residual(family, size, bond, edge, count)
+    spectrum = solve_with_residual(water, size, bond, edge, count)
     if spectrum.error.max() < _RESOLVED:
         return spectrum
-    finer = solve_with_residual(family, 4 * size + 32, bond, edge, count)
+    finer = solve_with_residual(water, 4 * size + 32, bond, edge, count)
     error = np.abs(spectrum.eigenvalues / finer.eigenvalues - 1) + finer.error
     return spectrum._replace(error=error)
 
 
 def first_size(family: Family, bond: float, count: int) -> int:
-    """A size that usually meets `TARGET`. It is fitted to trials, and affects only the speed."""
+    """A size that usually has twelve digits. It is fitted to trials, and affects only the speed."""
     lowest_mode = 16 + 3 * math.sqrt(max(family.nu, 0))  # a high order crowds towards the rim
     boundary_layer = min(max(bond, 1), 1e6) ** (1 / 8)  # past 1e6 it is too weak to matter
     higher_modes = 3 + 4 * count  # each has one more node
     return math.ceil(lowest_mode * boundary_layer + higher_modes)
 
 
-def solve_to_tolerance(family: Family, bond: float, edge: str, count: int) -> Spectrum:
-    """Refine until the estimate meets `TARGET`, or the size reaches its limit."""
-    size = first_size(family, bond, count)
+def solve_to_tolerance(water: Water, bond: float, edge: str, count: int) -> Spectrum:
+    """Refine until the estimate meets the water's target, or the size reaches its limit."""
+    size = first_size(water.family, bond, count)
     while True:
-        spectrum = solve_with_residual(family, size, bond, edge, count)
-        excess = spectrum.error.max() / TARGET
+        spectrum = solve_with_residual(water, size, bond, edge, count)
+        excess = spectrum.error.max() / water.target
         if excess <= 1 or size >= MAX_AUTOMATIC_SIZE:
             return spectrum
         growth = np.clip(_OVERSHOOT * excess ** (1 / _ORDER), _LEAST_GROWTH, _MOST_GROWTH)

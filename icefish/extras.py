@@ -1,7 +1,17 @@
-"""Optional dependencies, imported on first use, with the install command if one is missing."""
+"""Libraries that are imported on first use, because they are optional or slow to load."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def axes_or_new(ax: "Axes | None") -> "Axes":
+    """`ax`, or else the axes of a new figure."""
+    import matplotlib.pyplot as plt
+
+    return ax or plt.subplots(layout="constrained")[1]
 
 
 class LazyModule:

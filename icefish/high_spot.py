@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from . import assembly, basis, checks, eigensolver
-from .apertures import Aperture, Family, check_thin, family_sizes
+from . import checks, eigensolver
+from .apertures import Aperture, check_aperture, family_sizes
 from .checks import Array
+from .water import Water, WaterFor, half_space
 
 #: The search's grid: enough points that no crest and trough share one interval.
 _POINTS, _POINTS_PER_NODE = 12, 4
@@ -21,19 +22,29 @@ _OFF_CENTRE = 1e-6
 _CONTENDER = 0.7
 #: A crest this near a free rim differs from it in height by rounding only.
 _TOO_NEAR = 1e-5
-#: ξ''(1) rises with Bo, and every Bo* of the strip and the disc lies well inside this bracket.
-_BRACKET = (1e-3, 16.0)
+#: ξ''(1) rises with Bo, and in thin ice every Bo* lies well inside this bracket.
+_BRACKET = (1e-6, 16.0)
 #: The basis that gives Bo* to 12 digits. `critical_bond` checks that against one twice as large.
-_SIZE = 768
+#: At a wall the profile is smooth, and needs far fewer.
+_SIZE, _SIZE_AT_A_WALL = 768, 100
+#: In a well Bo* can be very sensitive to the curvature, so the promise there is five digits.
+_ACCURACY_AT_A_WALL = 1e-5
+#: A curvature converges more slowly than λ, so it takes the water that so many modes would need.
+CURVATURE_MODES = 8
 
 
 def find_high_spot(
-    profile: Callable[[Array, int], Array], nodes: int, order: int, curvature: float | None
+    profile: Callable[[Array, int], Array],
+    nodes: int,
+    order: int,
+    curvature: float | None,
+    tie: float = 1e-14,
 ) -> float:
     """Where ``|ξ|`` is largest in [0, 1], given ``profile(r, derivative)``.
 
     The profile has so many `nodes`, and starts like r^ℓ, where ℓ is the `order`. `curvature` is
-    ξ''(1)/ξ(1) if the edge is free, and otherwise None.
+    ξ''(1)/ξ(1) if the edge is free, and otherwise None. Heights within `tie` of each other are
+    equal but for rounding.
     """
 
     def rise(r: Array) -> Array:  # half the slope of |ξ|²
@@ -59,45 +70,51 @@ def find_high_spot(
     else:
         candidates = [r for r in candidates if r < 1 - _TOO_NEAR] + [1.0]
 
-    # Of those that are equally high but for rounding, take the innermost.
+    # Of those that are equally high, take the innermost.
     heights = np.array([abs(profile(np.array(r), 0)) for r in candidates])
-    return float(candidates[np.argmax(heights >= heights.max() * (1 - 1e-14))])
+    return float(candidates[np.argmax(heights >= heights.max() * (1 - tie))])
 
 
-def edge_curvature(family: Family, series: Array, eigenvalue: float, bond: float) -> float:
-    """ξ''(1)/ξ(1) = m² + Bo (1 − λ Ŝξ(1)/ξ(1)) on a free edge. The strip has no m².
-
-    This is the surface equation at r = 1. Its error falls like n⁻⁶, and that of the polynomial's
-    own second derivative like n⁻².
-    """
-    size = len(series)
-    layer = assembly.single_layer_at_edge(family, size) - assembly.single_layer_mean(family, size)
-    ratio = (series @ layer) / (series @ basis.edge_values(family, size))
-    m = family.order if family.dimension == 2 else 0
-    return float(m**2 + bond * (1 - eigenvalue * ratio))
+def lowest_curvature(water: Water, bond: float, size: int | None = None) -> float:
+    """ξ''(1)/ξ(1) for the lowest mode with a free edge."""
+    spectrum = eigensolver.solve_with_residual(water, size or _size(water), bond, "free", 1)
+    return water.curvature(spectrum.series[0], spectrum.eigenvalues[0], bond)
 
 
-def critical_bond(aperture: Aperture, *, n: int | None = None) -> float | None:
-    """The zero of ξ''(1) as a function of Bo. `icefish.critical_bond` explains the arguments."""
-    family = check_thin(aperture, "this search").families()[0]
-    size = _SIZE if n is None else family_sizes(aperture, n, True, 1)[family]
+def _size(water: Water) -> int:
+    return _SIZE_AT_A_WALL + 2 * math.isqrt(water.family.order) if water.has_wall else _SIZE
+
+
+def critical_bond(
+    aperture: Aperture, *, n: int | None = None, water_for: WaterFor = half_space
+) -> float | None:
+    """The zero of ξ''(1) as a function of Bo. `icefish.critical_bond` explains the result."""
+    family = check_aperture(aperture).families()[0]
+    size = None if n is None else family_sizes(aperture, n, True, 1)[family]
+    water = water_for(aperture, family, CURVATURE_MODES)
     if family.order == 0:  # the lowest axisymmetric mode peaks at the centre
         return None
 
     @cache
-    def curvature(bond: float, size: int = size) -> float:
-        spectrum = eigensolver.solve_with_residual(family, size, bond, "free", 1)
-        return edge_curvature(family, spectrum.series[0], spectrum.eigenvalues[0], bond)
+    def curvature(bond: float) -> float:
+        return lowest_curvature(water, bond, size)
 
     low, high = _BRACKET
-    if curvature(low) * curvature(high) > 0:
+    if curvature(low) > 0:
         return None
-    root = brentq(curvature, low, high, xtol=1e-13)
-    if n is None:  # one Newton step in a larger basis estimates the error
+    if water.has_wall and curvature(math.inf) <= 0:
+        return math.inf
+    while water.has_wall and curvature(high) <= 0:  # a wall may put it off to any Bo
+        low, high = high, 4 * high
+    if curvature(high) <= 0:
+        return None
+    root = brentq(curvature, low, high, xtol=1e-13, rtol=1e-10 if water.has_wall else 1e-15)
+    if size is None:  # one Newton step in a larger basis estimates the error
         slope = (curvature(high) - curvature(low)) / (high - low)
-        error = abs(curvature(root, 2 * size) / (slope * root))
-        if error > 1e-12:
+        error = abs(lowest_curvature(water.finer() or water, root, 2 * _size(water)) / slope / root)
+        promise = _ACCURACY_AT_A_WALL if water.has_wall else water.accuracy
+        if error > promise:
             checks.warn_unconverged(
-                f"critical_bond reached a relative error of {error:.0e}, not 1e-12; pass n"
+                f"critical_bond reached a relative error of {error:.0e}, not {promise:.0e}"
             )
     return float(root)

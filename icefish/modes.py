@@ -2,12 +2,16 @@
 
 import copy
 from collections.abc import Sequence
-from typing import Protocol, Self, TypeVar, overload
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, overload
 
 import numpy as np
 
 from .checks import Array
 from .tables import Table, Tabular, printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Hole(Protocol):
@@ -18,6 +22,7 @@ class Hole(Protocol):
         """The hole in words, for titles and tables."""
 
 
+@dataclass(init=False, repr=False, eq=False)  # so that pandas makes a row of each
 class Mode:
     """One standing wave. `LineMode` and `PlaneMode` add its profile and high spot.
 
@@ -35,10 +40,21 @@ class Mode:
         The edge law: "free", "pinned" or "hocking".
     """
 
+    eigenvalue: float
+    frequency: float
+    error: float
+    bond: float
+    edge: str
+
     def __init__(self, eigenvalue: float, error: float, bond: float, edge: str) -> None:
         self.eigenvalue = eigenvalue
-        self.frequency: float = np.sqrt(eigenvalue).item()
+        self.frequency = np.sqrt(eigenvalue).item()
         self.error, self.bond, self.edge = error, bond, edge
+
+    @staticmethod
+    def _plot_all(modes: Sequence[Any], labels: list[str], ax: "Axes | None") -> "Axes":
+        """Draw several modes of this kind, for `Modes.plot`."""
+        raise NotImplementedError
 
     def __repr__(self) -> str:
         values = f"λ={self.eigenvalue:.12g}, ω={self.frequency:.12g}, error={self.error:.0e}"
@@ -102,6 +118,15 @@ class Modes(Tabular, Sequence[ModeType]):
 
     def __hash__(self) -> int:
         return hash(self._modes)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw every profile with its high spot, and return `ax`. Plane modes go side by side."""
+        if not self._modes:
+            raise ValueError("this slice of the modes is empty, so there is nothing to plot")
+        labels = [
+            f"$\\omega_{{{j}}}$ = {m.frequency.real:.4g}" for j, m in zip(self._numbers, self)
+        ]
+        return self[0]._plot_all(self, labels, ax)
 
     def table(self) -> Table:
         """λ, ω and the error of each mode, to the digits that the error supports."""

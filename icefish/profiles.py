@@ -1,19 +1,20 @@
 """A mode of the strip or the disc: its profile, potential, energy and high spot."""
 
 import math
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 
-from . import assembly, basis, checks
+from . import basis, checks
 from .apertures import Family
 from .checks import Array, Numbers
-from .high_spot import edge_curvature, find_high_spot
+from .extras import axes_or_new
+from .high_spot import find_high_spot
 from .modes import Mode
-from .potential import single_layer_potential
+from .water import Water
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +22,27 @@ if TYPE_CHECKING:
 #: Enough points that a spline, or a plotted curve, follows a profile with no nodes; and more
 #: for each node that it has.
 _SPLINE_POINTS, _PLOT_POINTS, _POINTS_PER_NODE = 1024, 200, 32
+#: The promise for a high spot: six decimals, or a warning once the basis has reached this size.
+SPOT_ACCURACY, MAX_PROFILE_SIZE = 1e-6, 80_000
+#: In a deep well the strip's crests are all equally high, and are computed so to about this.
+_TIE = 1e-11
+#: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
+#: profiles get a larger basis, and a larger one still above the Bo at which the meniscus is thin.
+_PROFILE_SIZE, _THIN_LAYER_BOND, _THIN_LAYER_SIZE = 512, 1e4, 4096
+
+
+def _meniscus_size(bond: float, edge: str) -> float:
+    """The basis that follows a held rim's meniscus, 1/√Bo wide. With less, the profile ripples."""
+    return 0 if edge == "free" or bond == math.inf else 8 * bond**0.25
+
+
+def profile_size(bond: float, edge: str) -> int:
+    """The size of a basis that usually keeps the promise for the high spot."""
+    least, needed = (
+        _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE,
+        _meniscus_size(bond, edge),
+    )
+    return max(least, math.floor(needed)) if needed <= MAX_PROFILE_SIZE else least
 
 
 class LineMode(Mode):
@@ -39,11 +61,14 @@ class LineMode(Mode):
         family: Family,
         rank: int,
         find_series: Callable[[], Array],
+        water: Water | None = None,
+        refine: Callable[[int], Array] | None = None,
     ) -> None:
         super().__init__(eigenvalue, error, bond, edge)
         self.family = family
         self.rank = rank  # the number of lower modes in the family
-        self._find_series = find_series
+        self._find_series, self._refine = find_series, refine  # the second takes a basis's size
+        self._water = water or Water(family)
 
     @cached_property
     def _unscaled(self) -> Array:
@@ -71,7 +96,7 @@ class LineMode(Mode):
         """ξ, ξ' or ξ'' at x, which lies in [−1, 1] for the strip and in [0, 1] for the disc.
 
         The true profile is not smooth at the rim, so ξ'' converges slowly there: prefer
-        `edge_curvature`. At Bo = ∞ the true slope at the rim is infinite.
+        `edge_curvature`. In thin ice at Bo = ∞ the true slope at the rim is infinite.
         """
         points = checks.coordinates("x", x, -1 if self.family.dimension == 1 else 0, 1)
         derivative = checks.integer("derivative", derivative, 0, 2)
@@ -80,22 +105,25 @@ class LineMode(Mode):
     @property
     def _level(self) -> bool:
         """Whether ξ'(1) = 0."""
-        return self.edge == "free" and self.bond < math.inf
+        return self._water.has_wall if self.bond == math.inf else self.edge == "free"
 
     def edge_curvature(self) -> float:
         """ξ''(1) for a free edge. It is positive when the rim is a local minimum."""
         if not self._level:
-            raise ValueError("edge_curvature needs edge='free' and a finite bond")
-        return edge_curvature(self.family, self._unscaled, self.eigenvalue, self.bond)
+            raise ValueError("edge_curvature needs edge='free' and, in thin ice, a finite bond")
+        return self._curvature(self._unscaled)
+
+    def _curvature(self, series: Array) -> float:
+        return self._water.curvature(series.real, self.eigenvalue.real, self.bond)
 
     def energy(self) -> tuple[float, float]:
-        """The integrals of ``|ξ|²`` and ``|∇ξ|²``, each over ⟨Ŝξ, ξ⟩.
+        """The integrals of ``|ξ|²`` and ``|∇ξ|²``, each over the kinetic form B(ξ, ξ).
 
         For an undamped mode, the first plus the second over Bo is λ.
         """
         u, size = self._unscaled, len(self._unscaled)
-        product = assembly.single_layer_product(self.family, size)
-        kinetic = sum(part @ product(part) for part in (u.real, u.imag))
+        product = self._water.product(size)
+        kinetic = self._water.slowing(self.rank) * sum(p @ product(p) for p in (u.real, u.imag))
         # K̃_ij = μ_i μ_j s_min(i,j) is a sum of squares of tail sums, free of cancellation.
         tails = np.cumsum((u * basis.edge_values(self.family, size))[::-1])[::-1]
         gradient = np.diff(basis.edge_slopes(self.family, size), prepend=0) @ np.abs(tails) ** 2
@@ -108,24 +136,24 @@ class LineMode(Mode):
     @overload
     def potential(self, x: float, z: Numbers) -> Array: ...
     def potential(self, x: float | Numbers, z: float | Numbers) -> float | Array:
-        """The velocity potential Φ at depth z ≤ 0, below the hole or below the ice.
+        """The velocity potential Φ at any point of the water. The waterline is z = 0.
 
         `x` and `z` broadcast. For the disc, x is the radius and cos(mθ) is left off. The surface
         is ξ sin(ωt) when the potential is Φ cos(ωt). For Hocking's law both carry exp(iωt).
+        Points in the ice are refused.
         """
         family, series = self.family, self.series
         x = checks.coordinates("x", x, -math.inf if family.dimension == 1 else 0)
         x, z = checks.broadcast(x=x, z=checks.coordinates("z", z, high=0))
         waves = self.rank + math.sqrt(family.order)
-        layer = single_layer_potential(
-            family, lambda s: self._spline(np.arccos(s)), np.abs(x), z, waves
+        layer = self._water.potential(
+            series, lambda s: self._spline(np.arccos(s)), np.abs(x), z, waves
         )
         if family.order:
             layer = layer * np.sign(x)
-        elif family.keeps_volume:  # the constant that makes the surface equation hold on average
-            mean = series @ assembly.single_layer_mean(family, len(series))
-            flux = 0 if self.edge == "free" else family.dimension * self.profile(1, 1) / self.bond
-            layer = layer - mean - flux / self.eigenvalue
+        elif family.keeps_volume and self.edge != "free":
+            # The constant that makes the surface equation hold on average.
+            layer = layer - family.dimension * self.profile(1, 1) / self.bond / self.eigenvalue
         return checks.unwrap(self._lift * layer)
 
     @property
@@ -143,19 +171,44 @@ class LineMode(Mode):
         """Where ``|ξ|`` is largest in [0, 1]. It is exactly 1.0 on the edge."""
         return self._high_spot
 
+    def _search(self, series: Array) -> float:
+        """The high spot of one series. At a wall, a crest and a trough may lie close together."""
+        curvature = self._curvature(series) if self._level else None
+        nodes = self.rank + 10 * self._water.has_wall
+        shape = partial(basis.evaluate, self.family, series)
+        return find_high_spot(
+            shape, nodes, self.family.order, curvature, _TIE if self._water.has_wall else 1e-14
+        )
+
     @cached_property
     def _high_spot(self) -> float:
-        curvature = self.edge_curvature() if self._level else None
-        return find_high_spot(self._shape, self.rank, self.family.order, curvature)
+        spot, size = self._search(self._unscaled), len(self._unscaled) - 1
+        if self._refine is None:
+            return spot
+        if _meniscus_size(self.bond, self.edge) > MAX_PROFILE_SIZE:
+            checks.warn_unconverged(
+                "above Bo = 1e16 the meniscus of a held rim is too thin to draw, so the profile "
+                "ripples, and the high spot has about three decimals; math.inf gives the limit"
+            )
+            return spot
+        # Its error is less than its move from a basis of half the size.
+        before = self._search(self._refine(size // 2))
+        while abs(spot - before) > SPOT_ACCURACY and 2 * size <= MAX_PROFILE_SIZE:
+            size *= 2
+            before, spot = spot, self._search(self._refine(size))
+        if abs(spot - before) > SPOT_ACCURACY:
+            checks.warn_unconverged(
+                f"the high spot moved by {abs(spot - before):.0e} in its last refinement, so it "
+                "lacks the usual six decimals"
+            )
+        return spot
 
     def plot(self, ax: "Axes | None" = None, label: str | None = None) -> "Axes":
         """Draw ξ, with a dot at its high spot if on the edge and a star if inside. Returns `ax`.
 
         A damped mode is drawn at the moment when its high spot is highest.
         """
-        import matplotlib.pyplot as plt  # slow to import, and nothing else here needs it
-
-        ax = ax or plt.subplots(layout="constrained")[1]
+        ax = axes_or_new(ax)
         strip = self.family.dimension == 1
         points = _PLOT_POINTS + _POINTS_PER_NODE * self.rank
         x = np.sin(np.linspace(-np.pi / 2 if strip else 0, np.pi / 2, points))
@@ -164,4 +217,12 @@ class LineMode(Mode):
         marker, size = ("o", 6) if spot == 1 else ("*", 11)
         ax.plot(spot, self.profile(spot).real, marker, ms=size, color=curve.get_color())
         ax.set(xlabel="$x$" if strip else "$r$", ylabel=r"$\xi$")
+        return ax
+
+    @staticmethod
+    def _plot_all(modes: Sequence["LineMode"], labels: list[str], ax: "Axes | None") -> "Axes":
+        ax = axes_or_new(ax)
+        for mode, label in zip(modes, labels):
+            mode.plot(ax, label)
+        ax.legend()
         return ax

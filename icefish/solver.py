@@ -1,34 +1,86 @@
 """The paper's method, end to end: from the strip or the disc and a Bond number to its modes."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache, partial
+from typing import TypeVar
 
 from . import checks, eigensolver
-from .apertures import Aperture, Family, check_thin, family_sizes, modes_per_family, resolution
+from .apertures import (
+    Aperture,
+    Family,
+    check_aperture,
+    check_count,
+    family_sizes,
+    modes_per_family,
+    resolution,
+)
 from .assembly import Pencil
 from .checks import Array, Edge, Number
+from .eigensolver import Spectrum
 from .modes import Modes
-from .profiles import LineMode
+from .profiles import LineMode, profile_size
+from .water import Water, WaterFor, half_space
 
-#: The promise: twelve digits, or a warning.
-ACCURACY = 1e-12
-#: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
-#: profiles get a larger basis, which places the high spot to six decimals.
-_PROFILE_SIZE = 512
-#: Above this Bond number the rim's boundary layer is thin, and needs a larger one still.
-_THIN_LAYER_BOND, _THIN_LAYER_SIZE = 1e4, 4096
+Kind = TypeVar("Kind", bound=LineMode)
+#: Gives the series of several modes, in a basis of the size that it is asked for.
+SeriesAt = Callable[[int], Array]
+#: Solves for so many modes in some water. A fixed basis comes with no `SeriesAt`.
+FamilySolver = Callable[[Water, int], tuple[Spectrum, SeriesAt | None]]
+
+
+def gather(
+    kind: type[Kind],
+    aperture: Aperture,
+    bond: float,
+    edge: str,
+    wanted: dict[Family, int],
+    water_for: WaterFor,
+    solve_family: FamilySolver,
+) -> tuple[list[Kind], int]:
+    """Solve each family, and merge their modes. Also returns the resolution that this took."""
+    modes, largest = [], 0
+    for family, count in wanted.items():
+        water = water_for(aperture, family, count)
+        spectrum, series_at = solve_family(water, count)
+        while water.error(spectrum.series).max() > water.target and (finer := water.finer()):
+            water = finer
+            spectrum, series_at = solve_family(water, count)
+        errors = spectrum.error + water.error(spectrum.series)
+        largest = max(largest, spectrum.size)
+
+        # A fine profile costs more than λ did, so it waits until someone asks for it.
+        size = max(2 * spectrum.size, profile_size(bond, edge))
+        for rank, value in enumerate(spectrum.eigenvalues.tolist()):
+            refine = series_at and partial(_one_series, series_at, rank)
+            find_series = partial(refine, size) if refine else spectrum.series[rank].copy
+            value, error = value / water.slowing(rank), float(errors[rank])
+            modes.append(kind(value, error, bond, edge, family, rank, find_series, water, refine))
+    modes.sort(key=lambda mode: mode.frequency.real)
+
+    n, worst = resolution(aperture, largest, bond < math.inf), max(mode.error for mode in modes)
+    if series_at and not worst <= water.accuracy:
+        checks.warn_unconverged(
+            f"{'solve_damped' if edge == 'hocking' else 'solve'} reached a relative error of "
+            f"{worst:.0e}, not {water.accuracy:.0e}, at n={n}"
+        )
+    return modes, n
+
+
+def _one_series(series_at: SeriesAt, rank: int, size: int) -> Array:
+    return series_at(size)[rank]
 
 
 @lru_cache(maxsize=8)  # so that the modes of one solve share the work
-def _all_series(family: Family, size: int, bond: float, edge: str, count: int) -> Array:
-    pencil = Pencil(family, size, bond, edge)
-    return pencil.expand(eigensolver.eigenvectors(pencil, count))
+def _all_series(water: Water, bond: float, edge: str, count: int, size: int) -> Array:
+    pencil = Pencil(water.family, size, bond, edge)
+    return pencil.expand(eigensolver.eigenvectors(pencil, water, count))
 
 
-def fine_series(family: Family, size: int, bond: float, edge: str, count: int, rank: int) -> Array:
-    """The series of mode `rank`, fit for pointwise values, if `size` was fit for its λ."""
-    least = _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE
-    return _all_series(family, max(2 * size, least), bond, edge, count)[rank]
+def refined(bond: float, edge: str, water: Water, count: int) -> tuple[Spectrum, SeriesAt]:
+    """The `FamilySolver` for a free or a pinned edge that finds its own resolution."""
+    spectrum = eigensolver.solve_to_tolerance(water, bond, edge, count)
+    return spectrum, partial(_all_series, water, bond, edge, count)
 
 
 def solve(
@@ -39,38 +91,21 @@ def solve(
     n: int | None = None,
     edge: Edge = "free",
     fixed_volume: bool = True,
+    water_for: WaterFor = half_space,
 ) -> Modes[LineMode]:
-    """Solve each family, and merge their modes. `icefish.solve` explains the arguments."""
+    """The lowest modes. `icefish.solve` explains the arguments."""
     bond, edge = checks.bond_number(bond), checks.edge_law(edge)
-    aperture = check_thin(aperture, "this solver")
-    count = checks.integer("count", count, 1, checks.MAX_COUNT)
-    constrained = bond < math.inf  # without surface tension there is no edge condition
-    if n is not None:
-        sizes = family_sizes(aperture, n, constrained, count, fixed_volume=fixed_volume)
+    count = check_count(check_aperture(aperture), count)
+    wanted = modes_per_family(aperture, count, fixed_volume)
+    if n is None:
+        method = partial(refined, bond, edge)
+        return Modes(aperture, *gather(LineMode, aperture, bond, edge, wanted, water_for, method))
 
-    modes, largest = [], 0
-    for family, wanted in modes_per_family(aperture, count, fixed_volume).items():
-        if wanted == 0:
-            continue
-        if n is None:
-            spectrum = eigensolver.solve_to_tolerance(family, bond, edge, wanted)
-        else:
-            spectrum = eigensolver.solve_at_size(family, sizes[family], bond, edge, wanted)
-        largest = max(largest, spectrum.size)
-        for rank in range(wanted):
-            # A fine profile costs more than λ did, so it waits until someone asks for it.
-            later = partial(fine_series, family, spectrum.size, bond, edge, wanted, rank)
-            find_series = later if n is None else spectrum.series[rank].copy
-            value, error = float(spectrum.eigenvalues[rank]), float(spectrum.error[rank])
-            modes.append(LineMode(value, error, bond, edge, family, rank, find_series))
-    modes.sort(key=lambda mode: mode.eigenvalue)
+    # Without surface tension there is no edge condition.
+    sizes = family_sizes(aperture, n, bond < math.inf, count, fixed_volume=fixed_volume)
 
-    if n is not None:
-        return Modes(aperture, modes, checks.integer("n", n, 1, checks.MAX_N))
-    result = Modes(aperture, modes, resolution(aperture, largest, constrained))
-    if result.error.max() > ACCURACY:
-        checks.warn_unconverged(
-            f"solve reached a relative error of {result.error.max():.0e}, not {ACCURACY:.0e}, at "
-            f"n={result.n}; pass a larger n for more"
-        )
-    return result
+    def fixed(water: Water, count: int) -> tuple[Spectrum, None]:
+        return eigensolver.solve_at_size(water, sizes[water.family], bond, edge, count), None
+
+    modes, _ = gather(LineMode, aperture, bond, edge, wanted, water_for, fixed)
+    return Modes(aperture, modes, checks.integer("n", n, 1, checks.MAX_N))

@@ -6,16 +6,21 @@ at Chebyshev points therefore fix it to rounding over three decades, however man
 
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from . import checks
-from .apertures import Aperture, check_aperture
+from .apertures import Aperture
 from .checks import Array, Edge, Numbers
+from .extras import axes_or_new
 from .modes import Modes
 from .profiles import LineMode
 from .tables import Table, Tabular
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Solver = Callable[..., Modes[LineMode]]
 
@@ -62,6 +67,19 @@ class Sweep(Tabular):
         """The high spot of each of `fundamentals`."""
         return np.array([mode.high_spot() for mode in self.fundamentals])
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each frequency against Bo, and return `ax`. Those at Bo = ∞ are dotted lines."""
+        ax, order = axes_or_new(ax), np.argsort(self.bonds)
+        finite, marker = order[self.bonds[order] < np.inf], "." if len(order) < 30 else ""
+        for j, omega in enumerate(self.frequencies.T, 1):
+            label = f"$\\omega_{{{j}}}$"
+            (curve,) = ax.plot(self.bonds[finite], omega[finite], marker=marker, label=label)
+            if len(finite) < len(order):
+                ax.axhline(omega[order[-1]], color=curve.get_color(), linestyle=":")
+        ax.set(xscale="log", xlabel="Bo", ylabel=r"$\omega$", title=self.aperture.name)
+        ax.legend()
+        return ax
+
     def table(self, rows: slice = slice(None)) -> Table:
         """Every Bond number with its eigenvalues, or only some `rows`."""
         header = ["Bo", *(f"λ{j + 1}" for j in range(self.eigenvalues.shape[1]))]
@@ -97,7 +115,9 @@ def _interpolated(solver: Solver, bonds: Array, accuracy: float) -> tuple[Array,
     if 2 * half <= _PANEL_WIDTH:
         nodes = chebyshev.chebpts1(_NODES)
         values, error = _one_by_one(solver, np.exp(centre + half * nodes))
-        series = chebyshev.chebfit(nodes, np.log(values / values[0]), _NODES - 1)
+        moving = values[0] > 0  # the piston of an endless well has λ = 0 at every Bo
+        ratios = np.divide(values, values[0], out=np.ones_like(values), where=moving)
+        series = chebyshev.chebfit(nodes, np.log(ratios), _NODES - 1)
         # The solves' own errors, amplified, and the size of the last terms of the fit.
         estimate = _LEBESGUE * error.max(axis=0) + 2 * np.abs(series[-2:]).sum(axis=0)
         # An estimate errs high by a factor of two, so this has every digit with room.
@@ -108,30 +128,25 @@ def _interpolated(solver: Solver, bonds: Array, accuracy: float) -> tuple[Array,
     return np.vstack([lower[0], upper[0]]), np.vstack([lower[1], upper[1]])
 
 
-def sweep_with(
-    solve: Solver,
-    accuracy: float,
-    aperture: Aperture,
-    bonds: Numbers,
-    count: int,
-    n: int | None,
-    edge: Edge,
-) -> Sweep:
-    """`icefish.sweep`, for a way to `solve` that has this relative `accuracy`."""
-    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
-    count = checks.integer("count", count, 1, checks.MAX_COUNT)
+def check_bonds(bonds: Numbers, count: int) -> Array:
+    """Return valid Bond numbers for a sweep of `count` modes."""
     bonds = checks.reals("bonds", bonds)
     limit = min(MAX_BONDS, checks.MAX_ENTRIES // count)
     if bonds.ndim != 1 or not 0 < len(bonds) <= limit:
         raise ValueError(f"bonds must be a list of 1 to {limit:,} numbers; got shape {bonds.shape}")
     checks.bond_number(bonds.min(), "each of bonds")
+    return bonds
 
-    solver = partial(solve, aperture, count=count, n=n, edge=edge)
+
+def sweep_with(
+    solver: Solver, accuracy: float | None, aperture: Aperture, bonds: Array, count: int, edge: Edge
+) -> Sweep:
+    """`icefish.sweep`, for a `solver` of this relative `accuracy`. With None it fits nothing."""
     distinct, position = np.unique(bonds, return_inverse=True)
     # Nodes may fall just outside the range, so keep clear of the ends of the floats.
-    smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (n is None)
+    smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (accuracy is not None)
     values, error = np.empty((2, len(distinct), count))
-    interpolated = partial(_interpolated, accuracy=accuracy)
+    interpolated = partial(_interpolated, accuracy=accuracy or 0)
     for method, chosen in ((interpolated, smooth), (_one_by_one, ~smooth)):
         if chosen.any():
             values[chosen], error[chosen] = method(solver, distinct[chosen])

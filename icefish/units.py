@@ -8,11 +8,21 @@ import numpy as np
 
 from . import checks
 from .checks import Array, ComplexArray, Numbers
+from .modes import Mode, Modes
+from .sweeps import Sweep
+
+Frequencies = Numbers | ComplexArray | Modes[Mode] | Sweep
+
+
+def _metres(radius: float | Numbers) -> Array:
+    return checks.positives("radius", checks.in_units("radius", radius, "m"))
 
 
 @dataclass(frozen=True)
 class Liquid:
     """A liquid under gravity, in SI units. ``COLD_WATER`` is fresh water near 0 °C on Earth.
+
+    Its constants and each radius may also be quantities of pint or astropy, which are converted.
 
     Parameters
     ----------
@@ -36,6 +46,9 @@ class Liquid:
     gravity: float = 9.80665
 
     def __post_init__(self) -> None:
+        units = {"density": "kg/m**3", "surface_tension": "N/m", "gravity": "m/s**2"}
+        for name, unit in units.items():
+            object.__setattr__(self, name, checks.in_units(name, getattr(self, name), unit))
         checks.positive("density", self.density)
         checks.positive("gravity", self.gravity)
         if checks.real("surface_tension", self.surface_tension) != 0:
@@ -47,7 +60,7 @@ class Liquid:
     def bond(self, radius: Numbers) -> Array: ...
     def bond(self, radius: float | Numbers) -> float | Array:
         """Bo = ρ g radius² / σ, for radii (or the strip's half-widths) in metres."""
-        weight = self.density * self.gravity * checks.positives("radius", radius) ** 2
+        weight = self.density * self.gravity * _metres(radius) ** 2
         if not self.surface_tension:
             return checks.unwrap(np.full_like(weight, math.inf))
         return checks.unwrap(weight / self.surface_tension)
@@ -58,20 +71,40 @@ class Liquid:
     def time_scale(self, radius: Numbers) -> Array: ...
     def time_scale(self, radius: float | Numbers) -> float | Array:
         """The unit of time, √(radius / g), in seconds."""
-        return checks.unwrap(np.sqrt(checks.positives("radius", radius) / self.gravity))
+        return checks.unwrap(np.sqrt(_metres(radius) / self.gravity))
 
     @overload
     def hertz(self, frequency: complex, radius: float) -> float: ...
     @overload
-    def hertz(self, frequency: Numbers | ComplexArray, radius: float | Numbers) -> Array: ...
+    def hertz(self, frequency: Frequencies, radius: float | Numbers) -> Array: ...
     @overload
     def hertz(self, frequency: complex, radius: Numbers) -> Array: ...
-    def hertz(
-        self, frequency: complex | Numbers | ComplexArray, radius: float | Numbers
-    ) -> float | Array:
-        """Cycles per second for a dimensionless ω, of which only the real part counts."""
-        omega = checks.coordinates("frequency", np.real(np.asarray(frequency)), low=0)
-        omega, unit = checks.broadcast(frequency=omega, radius=np.asarray(self.time_scale(radius)))
+    def hertz(self, frequency: complex | Frequencies, radius: float | Numbers) -> float | Array:
+        """Cycles per second for a dimensionless ω, of which only the real part counts.
+
+        `frequency` may be a whole `Modes`, or a `Sweep` with a radius for each of its rows. Plain
+        arrays broadcast against `radius`. For a plane shape, `radius` is the unit of its outline.
+
+        Examples
+        --------
+        >>> from icefish import Disc, sweep
+        >>> radii = [0.01, 0.05, 0.1]
+        >>> COLD_WATER.hertz(sweep(Disc(m=1), COLD_WATER.bond(radii)), radii)[:, 0].round(2)
+        array([9.4 , 3.73, 2.62])
+        """
+        unit = np.asarray(self.time_scale(radius))
+        if isinstance(frequency, Sweep) and unit.ndim == 1:
+            unit = unit[:, None]
+        given = frequency.frequencies if isinstance(frequency, Modes | Sweep) else frequency
+        omega = np.real(np.asarray(checks.in_units("frequency", given)))
+        if omega.ndim == 2 and unit.shape == omega.shape[:1] != (1,):
+            checks.warn_unconverged(
+                "hertz pairs radius with the columns of frequency, which in a sweep are the modes. "
+                "For a radius in each row, pass the sweep itself: hertz(result, radii)",
+                UserWarning,
+            )
+        omega = checks.coordinates("frequency", omega, low=0)
+        omega, unit = checks.broadcast(frequency=omega, radius=unit)
         return checks.unwrap(omega / (2 * np.pi * unit))
 
 

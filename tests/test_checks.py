@@ -3,6 +3,10 @@ import subprocess
 import sys
 from importlib.metadata import version
 
+import astropy.units
+import numpy as np
+import pandas
+import pint
 import pytest
 
 import icefish.paper
@@ -14,6 +18,7 @@ from icefish import (
     assemble,
     critical_bond,
     enclose,
+    ring_down,
     solve,
     solve_damped,
     sweep,
@@ -75,6 +80,49 @@ def test_units():
     assert liquid.hertz(2 * math.pi, [0.1, 0.4]) == pytest.approx([10, 5])
     assert list(Liquid(1000, 0).bond([1, 2])) == [math.inf] * 2
     assert type(liquid.bond(1)) is float
+
+
+@pytest.mark.parametrize("unit", [pint.UnitRegistry().Unit, astropy.units.Unit])
+def test_a_quantity_is_converted_or_refused(unit):
+    cm, degree = unit("cm"), unit("deg")
+    assert COLD_WATER.bond(10 * cm) == pytest.approx(1296.9, abs=0.1)
+    for radii in ([10 * cm, 0.2 * unit("m")], np.array([10, 20]) * cm):
+        assert COLD_WATER.hertz(1, radii) == pytest.approx(COLD_WATER.hertz(1, [0.1, 0.2]))
+    liquid = Liquid(0.9998 * unit("g/cm**3"), 75.6 * unit("mN/m"), 980.665 * unit("cm/s**2"))
+    assert liquid.bond(0.1) == pytest.approx(COLD_WATER.bond(0.1))
+    assert Disc(1, 30 * cm / (0.1 * unit("m"))).draft == pytest.approx(3)
+    rims = [ring_down(Strip(), 1, 1, hysteresis=h).rim for h in (3 * degree, math.radians(3))]
+    assert rims[0] == pytest.approx(rims[1])
+    for name, call in {
+        "radius": lambda: COLD_WATER.bond(3 * unit("s")),
+        "frequency": lambda: COLD_WATER.hertz(2 * unit("Hz"), 0.1),
+        "draft": lambda: Disc(1, 3 * cm),
+        "times": lambda: ring_down(Strip(), 1, np.arange(3) * unit("s")),
+        "mobility": lambda: solve_damped(Strip(), 1, 1 * cm / unit("s")),
+        "bonds": lambda: sweep(Strip(), [1 * cm]),
+        "x": lambda: MODE.profile(0.5 * cm),
+    }.items():
+        with pytest.raises(TypeError, match=f"^{name} must be"):
+            call()
+
+
+def test_from_a_sweep_over_radii_to_hertz():
+    radii = [0.01, 0.05, 0.1]
+    result = sweep(Disc(1), COLD_WATER.bond(radii))
+    assert list(COLD_WATER.hertz(result, radii)[:, 0].round(2)) == [9.40, 3.73, 2.62]
+    with pytest.warns(UserWarning, match="pass the sweep itself"):
+        assert list(COLD_WATER.hertz(result.frequencies, radii)[:, 0].round(2)) == [
+            9.40,
+            8.33,
+            8.29,
+        ]
+    modes = solve(Disc(1), result.bonds[2])
+    assert COLD_WATER.hertz(modes, 0.1) == pytest.approx(COLD_WATER.hertz(result, radii)[2])
+
+
+def test_pandas_makes_a_row_of_each_mode():
+    for modes in (solve(Strip(1), 10), solve_damped(Disc(1), 10, 1)):
+        assert list(pandas.DataFrame(modes)["frequency"]) == list(modes.frequencies)
 
 
 def test_the_version_is_the_installed_one():

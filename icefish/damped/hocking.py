@@ -7,23 +7,63 @@ tridiagonal, and Γ enters one entry. That is why no digits are lost when Γ is 
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, NamedTuple, overload
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
 
-from .. import checks, eigensolver, solver, thick
-from ..apertures import Aperture, Family, check_aperture, modes_per_family, resolution
-from ..assembly import Pencil, rim_response, single_layer_product
-from ..checks import Array, ComplexArray, Number
-from ..thick.oscillators import Oscillators, oscillators
-from .modes import DampedMode, DampedModes, DampedWellMode, as_damped
+from .. import checks, eigensolver, solver
+from ..apertures import Aperture, Family, check_aperture, modes_per_family
+from ..assembly import Pencil, rim_response
+from ..checks import Array, ComplexArray, Number, Numbers
+from ..eigensolver import Spectrum
+from ..modes import Modes
+from ..profiles import LineMode
+from ..thick import water_for
+from ..water import Water
 
-MAX_COUNT = 100
-#: The least basis, which places the high spot as well as `solve` does once it has been doubled.
-_LEAST_SIZE = 256
+#: A deeper piston is so much slower than the other modes that rounding would spoil them.
+MAX_PISTON_DRAFT = 1e6
+#: The least basis, which has room for the Lanczos space.
+_LEAST_SIZE = 128
 #: Refinements before giving up. One is nearly always enough.
 _REFINEMENTS = 4
+
+
+class DampedMode(LineMode):
+    """A `LineMode` whose eigenvalue, frequency, profile and potential are complex."""
+
+    eigenvalue: complex  # type: ignore[assignment]
+    frequency: complex  # type: ignore[assignment]
+
+    @property
+    def _lift(self) -> complex:  # type: ignore[override]
+        return 1j * self.frequency  # the time factor is exp(iωt)
+
+    if TYPE_CHECKING:  # the formulas hold for complex numbers, and only their types change
+
+        @overload  # type: ignore[override]
+        def profile(self, x: float, derivative: int = 0) -> complex: ...
+        @overload
+        def profile(self, x: Numbers, derivative: int = 0) -> ComplexArray: ...
+        def profile(self, x: float | Numbers, derivative: int = 0) -> complex | ComplexArray: ...
+
+        @overload  # type: ignore[override]
+        def potential(self, x: float, z: float) -> complex: ...
+        @overload
+        def potential(self, x: Numbers, z: float | Numbers) -> ComplexArray: ...
+        @overload
+        def potential(self, x: float, z: Numbers) -> ComplexArray: ...
+        def potential(self, x: float | Numbers, z: float | Numbers) -> complex | ComplexArray: ...
+
+
+class DampedModes(Modes[DampedMode]):
+    """`Modes` whose eigenvalues and frequencies are complex."""
+
+    eigenvalues: ComplexArray  # type: ignore[assignment]
+    frequencies: ComplexArray  # type: ignore[assignment]
 
 
 class _Reduced(NamedTuple):
@@ -35,9 +75,9 @@ class _Reduced(NamedTuple):
     rim: float
 
 
-def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
-    pencil = Pencil(family, size, bond, "pinned")
-    product = single_layer_product(family, size + 1)
+def _reduce(water: Water, size: int, bond: float, steps: int) -> _Reduced:
+    family = water.family
+    pencil, product = Pencil(family, size, bond, "pinned"), water.product(size + 1)
 
     series, whitened = np.zeros((steps, size + 1)), np.zeros((steps, size))
     series[0], rim = rim_response(family, size, bond)
@@ -53,25 +93,6 @@ def _reduce(family: Family, size: int, bond: float, steps: int) -> _Reduced:
             whitened[k + 1] = y / off[k]
             series[k + 1] = pencil.expand(pencil.solve_upper(y / off[k]))
     return _Reduced(series, diagonal, off, rim)
-
-
-def _reduce_well(system: Oscillators, steps: int) -> _Reduced:
-    """As `_reduce`, in the amplitudes of a well's free modes, where A = I and B is diagonal."""
-    rim = float(np.linalg.norm(system.rim))
-    vectors, diagonal, off = (
-        np.zeros((steps + 1, len(system.rim))),
-        np.zeros(steps),
-        np.zeros(steps),
-    )
-    vectors[0] = system.rim / rim
-    for k in range(steps):
-        y = system.inertia * vectors[k]
-        diagonal[k] = y @ vectors[k]
-        for _ in range(2):
-            y -= (vectors[: k + 1] @ y) @ vectors[: k + 1]
-        off[k] = np.linalg.norm(y)
-        vectors[k + 1] = y / off[k]
-    return _Reduced(vectors[:-1], diagonal, off[:-1], rim)
 
 
 def _starting_values(diagonal: Array, off: Array, gamma: float, count: int) -> ComplexArray:
@@ -106,52 +127,67 @@ def _polish(
     return complex(omega.real, gamma * abs(y[0]) * abs(y[0]) / (2 * kinetic)), y
 
 
+@lru_cache(maxsize=4)  # so that the modes of one solve share the work
 def _roots(
-    reduced: _Reduced, bond: float, mobility: float, count: int
+    water: Water, bond: float, mobility: float, count: int, steps: int, size: int
 ) -> tuple[ComplexArray, ComplexArray]:
     """Frequencies, and a series for each."""
-    series, diagonal, off, rim = reduced
+    series, diagonal, off, rim = _reduce(water, size, bond, min(steps, size // 2))
     gamma = rim**2 / bond / mobility
     starts = _starting_values(diagonal, off, gamma, count)
     omega, y = zip(*(_polish(diagonal, off, gamma, start) for start in starts))
     return np.array(omega), np.array(y) @ series
 
 
-def _first_steps(family: Family, count: int) -> int:
-    return 2 * count + 20 + 2 * math.isqrt(family.order)
+def _series(roots: Callable[[int], tuple[ComplexArray, Array]], size: int) -> Array:
+    return roots(size)[1]
 
 
-def _thin_modes(family: Family, bond: float, mobility: float, count: int) -> list[DampedMode]:
-    """Refine the basis and the Lanczos space together."""
-
-    def roots(size: int, steps: int) -> tuple[ComplexArray, ComplexArray]:
-        return _roots(_reduce(family, size, bond, min(steps, size // 2)), bond, mobility, count)
-
+def _dragged(
+    bond: float, mobility: float, water: Water, count: int
+) -> tuple[Spectrum, solver.SeriesAt]:
+    """The `FamilySolver` for Hocking's law. It refines the basis and the Lanczos space together."""
+    roots = partial(_roots, water, bond, mobility, count)
     # A pinned edge has the thinnest boundary layer, so its resolution serves every Γ.
-    size = max(eigensolver.solve_to_tolerance(family, bond, "pinned", count).size, _LEAST_SIZE)
-    steps, limit = _first_steps(family, count), 2 * eigensolver.MAX_AUTOMATIC_SIZE
-    omega, series = roots(size, steps)
+    size = eigensolver.solve_to_tolerance(water, bond, "pinned", count).size
+    steps = 2 * count + 20 + 2 * math.isqrt(water.family.order)
+    size, limit = max(size, _LEAST_SIZE, 2 * steps), 2 * eigensolver.MAX_AUTOMATIC_SIZE
+    omega, series = roots(steps, size)
     for _ in range(_REFINEMENTS):
         size, steps, previous = min(2 * size, limit), steps * 4 // 3, omega
-        omega, series = roots(size, steps)
+        omega, series = roots(steps, size)
         error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
-        if error.max() <= 1e-12 or size == limit:  # the same size twice would look converged
+        if error.max() <= 2 * water.target or size == limit:  # the same size would look converged
             break
-    return [DampedMode(omega[k] ** 2, error[k], bond, family, k, series[k]) for k in range(count)]
+    spectrum = Spectrum(omega**2, error, series, size)  # type: ignore[arg-type]
+    return spectrum, partial(_series, partial(roots, steps))  # type: ignore[arg-type]
 
 
-def _well_modes(
-    family: Family, draft: float, bond: float, mobility: float, count: int
-) -> list[DampedMode]:
-    """The error is the well's own, and the change from a smaller Lanczos space."""
-    system, steps = oscillators(family, draft, bond, count + 1), _first_steps(family, count)
-    previous, _ = _roots(_reduce_well(system, steps), bond, mobility, count)
-    omega, y = _roots(_reduce_well(system, steps * 4 // 3), bond, mobility, count)
-    error = np.abs((previous / omega) ** 2 - 1) + system.error(y)  # type: ignore[arg-type]
-    return [DampedWellMode(omega[k] ** 2, error[k], k, system, y[k]) for k in range(count)]
+def _as_complex(series_at: solver.SeriesAt, size: int) -> Array:
+    return series_at(size).astype(complex)
 
 
-def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int = 3) -> DampedModes:
+def _undamped(bond: float, edge: str, water: Water, count: int) -> tuple[Spectrum, solver.SeriesAt]:
+    """The `FamilySolver` for a free or a pinned edge, with complex values."""
+    spectrum, series_at = solver.refined(bond, edge, water, count)
+    values = spectrum.eigenvalues.astype(complex)
+    return spectrum._replace(eigenvalues=values), partial(_as_complex, series_at)
+
+
+def moving_families(aperture: Aperture, count: int, fixed_volume: bool) -> dict[Family, int]:
+    """`modes_per_family`, but refusing a piston that is too deep to follow."""
+    wanted = modes_per_family(aperture, count, fixed_volume)
+    if aperture.draft > MAX_PISTON_DRAFT and not all(family.keeps_volume for family in wanted):
+        raise ValueError(
+            f"fixed_volume=False needs a draft of at most {MAX_PISTON_DRAFT:g} here: a longer "
+            "column of water hardly bobs, so use fixed_volume=True"
+        )
+    return wanted
+
+
+def solve_damped(
+    aperture: Aperture, bond: Number, mobility: Number, count: int = 3, *, fixed_volume: bool = True
+) -> DampedModes:
     """Find the lowest oscillating modes when the rim obeys Hocking's law.
 
     The time factor is exp(iωt), so Im ω ≥ 0 is the decay rate. Roots that do not oscillate
@@ -167,6 +203,8 @@ def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int 
         Γ ≥ 0, in units of √(g · radius). 0 pins the edge, and ``math.inf`` frees it.
     count : int
         How many modes, at most 100.
+    fixed_volume : bool
+        As for `solve`. The piston's draft may be at most 1e6.
 
     Returns
     -------
@@ -185,28 +223,12 @@ def solve_damped(aperture: Aperture, bond: Number, mobility: Number, count: int 
     array([1.634391+0.180453j])
     """
     aperture, bond = check_aperture(aperture), checks.bond_number(bond)
-    count = checks.integer("count", count, 1, MAX_COUNT)
+    count = checks.integer("count", count, 1, checks.MAX_COUNT_BEYOND)
     mobility = checks.non_negative("mobility", mobility)
+    wanted = moving_families(aperture, count, fixed_volume)
 
+    method = partial(_dragged, bond, mobility)
     if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
-        solve = thick.solver.solve if aperture.draft else solver.solve
-        limit = solve(aperture, bond, count, edge="pinned" if mobility < 1 else "free")
-        return DampedModes(aperture, [as_damped(mode) for mode in limit], limit.n)
-
-    modes = []
-    for family, wanted in modes_per_family(aperture, count).items():
-        if wanted and aperture.draft:
-            modes += _well_modes(family, aperture.draft, bond, mobility, wanted)
-        elif wanted:
-            modes += _thin_modes(family, bond, mobility, wanted)
-    modes.sort(key=lambda mode: mode.frequency.real)
-    size = max(mode.size for mode in modes)
-    result = DampedModes(
-        aperture, modes, size if aperture.draft else resolution(aperture, size, True)
-    )
-    promise = thick.solver.ACCURACY if aperture.draft else 1e-12
-    if result.error.max() > promise:
-        checks.warn_unconverged(
-            f"solve_damped reached a relative error of {result.error.max():.0e}, not {promise:.0e}"
-        )
-    return result
+        method = partial(_undamped, bond, "pinned" if mobility < 1 else "free")
+    modes, n = solver.gather(DampedMode, aperture, bond, "hocking", wanted, water_for, method)
+    return DampedModes(aperture, modes, n)

@@ -6,61 +6,43 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import roots_legendre
 
-from .. import checks
+from .. import basis, checks
 from ..apertures import Aperture, Family, check_aperture
 from ..checks import Array, Number, Numbers
 from ..progress import Progress
-from ..thick.oscillators import Oscillators, oscillators
-from .stepping import march
-from .thin import ThinOscillators
+from ..thick import water_for
+from .hocking import moving_families
+from .motion import Motion
+from .oscillators import Oscillators, Waves
+from .stepping import Steps
 
 MAX_TIMES = 100_000
-#: The most steps in one run, which take about a minute.
-MAX_STEPS = 10_000_000
-#: An answer needs three runs or more, and for so many periods the third is near that limit.
-MAX_PERIODS = 30_000
-#: The first run takes this many steps in each period of the lowest mode. Each further run doubles
-#: that, and has half as many oscillators again, up to so many runs.
-_STEPS_PER_PERIOD, _MOST_RUNS = 64, 9
+#: With dry friction: the most steps in one run, which take about a minute. An answer needs three
+#: runs or more, and for so many periods the third is near that limit.
+MAX_STEPS, MAX_PERIODS = 32_000_000, 30_000
+#: Without it. Beyond this, rounding in the frequency would be felt in the phase.
+MAX_LINEAR_PERIODS = 10_000_000
+#: The most oscillators, and with dry friction the most amplitudes to keep, which take 280 MB.
+MAX_SIZE, MAX_AMPLITUDES = 1600, 35_000_000
+#: With drag alone the eigenproblem is twice as large, and not symmetric.
+MAX_DAMPED_SIZE = 800
+#: The first run takes this many steps in each period of the lowest wave. Each further run doubles
+#: that, and has so many times the oscillators, whose frequencies then nearly double too.
+_STEPS_PER_PERIOD, _GROWTH = 128, 1.5
+#: Above this Bo the basis is what limits the accuracy, so half as many steps will do.
+_LARGE_HOLE = 100
+#: Runs are compared at these points, some of them in the thinnest meniscus, and last at the rim.
+_WATCHED = np.r_[np.sin(np.linspace(0, np.pi / 2, 41)[:-1]), 1 - 0.1 ** np.arange(3.5, 7, 0.5), 1]
+#: And at so many times besides those asked for, since at one time two runs might agree by chance.
+_WATCHED_TIMES = 61
+#: Added to each estimate for every period, since all runs round the frequency alike.
+_ROUNDING = 1e-13
+#: The water is that which so many modes would need.
+_MODES = 12
 #: A given profile counts as odd, even or of zero volume if it is so to this part of its height.
 _SLACK = 1e-6
 
 Profile = Callable[[Array], Array]
-
-
-class Motion:
-    """A surface at a sequence of times. For the disc it is the radial part, without cos(mθ).
-
-    Attributes
-    ----------
-    times : ndarray
-        In units of √(radius / g).
-    rim : ndarray
-        The height of the rim at each time.
-    energy : ndarray
-        ½A + ½B at each time, with the integrals over 0 ≤ r ≤ 1.
-    error : float
-        The estimated error of `rim`, as a part of the amplitude.
-    """
-
-    def __init__(
-        self, times: Array, system: Oscillators | ThinOscillators, amplitudes: Array, energy: Array
-    ) -> None:
-        self._system, self._amplitudes = system, amplitudes
-        self.times, self.rim, self.energy = times, amplitudes @ system.rim, energy
-        self.error = math.inf
-
-    def profile(self, x: float | Numbers, derivative: int = 0) -> Array:
-        """The height, or a derivative of it, at `x`: one entry or row for each time."""
-        points = checks.coordinates("x", x, -1 if self._system.family.dimension == 1 else 0, 1)
-        derivative = checks.integer("derivative", derivative, 0, 2)
-        return self._system.profile(self._amplitudes, points, derivative)
-
-    def __repr__(self) -> str:
-        return (
-            f"Motion({len(self.times)} times up to {self.times[-1]:g}, rim from {self.rim[0]:.4g} "
-            f"to {self.rim[-1]:.4g}, error={self.error:.0e})"
-        )
 
 
 def _check_times(times: float | Numbers) -> Array:
@@ -89,14 +71,15 @@ def _quadrature(family: Family, count: int) -> tuple[Array, Array]:
     return (x + 1) / 2, w / 2 * ((x + 1) / 2) ** (family.dimension - 1)
 
 
-def _family_and_height(aperture: Aperture, initial: Profile) -> tuple[Family, float]:
+def _family_and_height(
+    aperture: Aperture, family: Family, initial: Profile
+) -> tuple[Family, float]:
     """The family to which a given profile belongs, and its greatest height."""
     if not callable(initial):
         raise TypeError(
             "initial must be a function of x, such as a mode's profile or scipy's "
             f"CubicSpline(x, heights); got {initial!r:.60}"
         )
-    family = aperture.families()[0]
     r, weights = _quadrature(family, 1000)
     values = _heights(initial, r)
     height = float(np.abs(values).max())
@@ -107,18 +90,36 @@ def _family_and_height(aperture: Aperture, initial: Profile) -> tuple[Family, fl
             if np.abs(values - mirrored).max() > _SLACK * height:
                 raise ValueError("initial must be odd or even in x, so that both rims move alike")
     mean = weights @ values / weights.sum()
-    if family.order == 0 and abs(mean) > _SLACK * height:
-        raise ValueError(f"initial must keep the volume; subtract its mean, which is {mean:.8g}")
+    if family.first == 2 and abs(mean) > _SLACK * height:
+        release = ", or pass fixed_volume=False" * (family.dimension == 2)
+        raise ValueError(
+            f"initial must keep the volume; subtract its mean, which is {mean:.8g}{release}"
+        )
     if family.order and abs(_heights(initial, np.zeros(1))[0]) > _SLACK * height:
         raise ValueError(f"initial must be 0 at the centre of the {aperture.name}")
     return family, height
 
 
-def _system(family: Family, draft: float, bond: float, run: int) -> Oscillators | ThinOscillators:
-    if draft:
-        return oscillators(family, draft, bond, 4, least=200 * 1.5**run)
-    size = 24 + 2 * math.sqrt(family.order) + 2 * min(bond, 1e6) ** 0.25 * (bond < math.inf)
-    return ThinOscillators(family, min(math.ceil(size * 1.5**run), 1000 + run), bond)
+def _start(system: Oscillators, initial: Profile | None, amplitude: float) -> Array:
+    """The amplitudes of `initial`, or else of the lowest free mode."""
+    family, size = system.water.family, len(system.rim)
+    if initial is None:
+        return np.eye(1, size)[0] * amplitude / system.rim[0]
+    r, weights = _quadrature(family, 2 * size + family.order + 100)
+    return system.amplitudes(r, weights * _heights(initial, r), _heights(initial, np.ones(1))[0])
+
+
+def estimate(changes: list[Array]) -> Array:
+    """The error of the last run, from the changes between runs.
+
+    The changes still to come are taken to fall as the last one did. Two runs might agree by chance,
+    so the last change counts as at least a quarter of the one before, which is second order.
+    """
+    if len(changes) < 2:
+        return np.full(2, math.inf)
+    before, last = changes[-2], np.maximum(changes[-1], changes[-2] / 4)
+    fall = np.minimum(last / (before + 1e-300), 0.75)
+    return last * np.maximum(1.5, 2 * fall / (1 - fall))
 
 
 def ring_down(
@@ -132,6 +133,7 @@ def ring_down(
     initial: Profile | None = None,
     tolerance: float = 1e-4,
     progress: bool = True,
+    fixed_volume: bool = True,
 ) -> Motion:
     """Release the surface from rest at time 0, and follow it as the rim takes its energy.
 
@@ -147,7 +149,7 @@ def ring_down(
         The Bond number. At ``math.inf`` the rim exerts no force, and nothing is damped.
     times : array_like
         Up to 100,000 times, in order, from 0 on. They may span at most 30,000 periods of the
-        lowest mode.
+        lowest wave with dry friction, and 10,000,000 without.
     amplitude : float
         Start from the lowest free mode, with this ξ(1). It is 0.1 by default.
     mobility : float
@@ -158,9 +160,12 @@ def ring_down(
         Start from this profile instead. It takes an array of points. For the strip it must be odd
         or even. The amplitude is then its greatest height.
     tolerance : float
-        The error to reach in the rim's height, as a part of the amplitude: from 1e-7 to 0.1.
+        The error to reach in the height, on the rim and everywhere else, as a part of the
+        amplitude: from 1e-7 to 0.1.
     progress : bool
         Whether to report on standard error once the work has taken 3 seconds.
+    fixed_volume : bool
+        As for `solve`. If False, ``Disc(0)`` starts from the piston, up to a draft of 1e6.
 
     Warns
     -----
@@ -176,18 +181,16 @@ def ring_down(
     """
     aperture, bond, times = check_aperture(aperture), checks.bond_number(bond), _check_times(times)
     mobility = checks.non_negative("mobility", mobility)
-    hysteresis = checks.non_negative("hysteresis", hysteresis)
+    hysteresis = checks.non_negative("hysteresis", checks.in_units("hysteresis", hysteresis, "rad"))
     tolerance = float(
         checks.coordinates("tolerance", checks.real("tolerance", tolerance), 1e-7, 0.1)
     )
+    (family,) = moving_families(aperture, 1, fixed_volume)
     if initial is None:
         amplitude = 0.1 if amplitude is None else checks.real("amplitude", amplitude)
-        family, height = (
-            aperture.families()[0],
-            abs(float(checks.coordinates("amplitude", amplitude))),
-        )
+        height = abs(float(checks.coordinates("amplitude", amplitude)))
     elif amplitude is None:
-        family, height = _family_and_height(aperture, initial)
+        family, height = _family_and_height(aperture, family, initial)
     else:
         raise ValueError(
             "give amplitude or initial, not both; scale initial to the height you want"
@@ -195,47 +198,66 @@ def ring_down(
 
     drag = friction = 0.0
     if bond < math.inf:
-        drag = 1 / mobility / bond if mobility else math.inf
-        friction = (
-            hysteresis / 2 / bond * (4 / np.pi if family.dimension == 2 and family.order else 1)
-        )
+        drag = 1 / mobility / bond if mobility and hysteresis < math.inf else math.inf
+        friction = hysteresis / 2 / bond * (4 / np.pi if family.m else 1) if drag < math.inf else 0
 
-    period = 2 * np.pi * math.sqrt(_system(family, aperture.draft, bond, 0).inertia[0])
-    if (periods := float(times[-1]) / period) > MAX_PERIODS:
+    water = water_for(aperture, family, _MODES)
+    size = math.ceil(
+        24 + 2 * math.sqrt(family.order) + 2 * min(bond, 1e6) ** 0.25 * (bond < math.inf)
+    )
+    system = Oscillators(water, size, bond)
+    # A piston is slow, so the steps must follow the wave above it.
+    period = 2 * np.pi * math.sqrt(system.inertia[0 if family.keeps_volume else 1])
+    periods, limit = float(times[-1]) / period, MAX_PERIODS if friction else MAX_LINEAR_PERIODS
+    if periods > limit:
         raise ValueError(
-            f"times reach {periods:.3g} periods, and the limit is {MAX_PERIODS:,}; they are in "
+            f"times reach {periods:.3g} periods, and the limit is {limit:,}; they are in "
             "units of √(radius / g)"
         )
-    steps = np.ceil(np.diff(times, prepend=0) / period * _STEPS_PER_PERIOD)
+    extra = times[-1] * np.sqrt(np.linspace(0, 1, _WATCHED_TIMES))  # uneven, unlike the waves
+    watched, rows = np.unique(np.r_[times, extra], return_inverse=True)
+    largest = MAX_DAMPED_SIZE if drag else MAX_SIZE
+    if friction:
+        largest = min(MAX_SIZE, MAX_AMPLITUDES // len(watched))
 
-    motions: list[Motion] = []
+    changes: list[Array] = []
+    steps, previous = _STEPS_PER_PERIOD // (2 if bond > _LARGE_HOLE else 1), None
     with Progress(progress) as report:
-        for run in range(_MOST_RUNS):
-            if steps.sum() * 2**run > MAX_STEPS:
-                break
-            system = _system(family, aperture.draft, bond, run)
-            if initial is None:
-                start = np.eye(1, len(system.rim))[0] * (amplitude or 0) / system.rim[0]
+        while True:
+
+            def tell(done: float, steps: float = steps * periods) -> None:
+                report(f"taking {steps:,.0f} steps: {done:.0%}")
+
+            start = _start(system, initial, amplitude or 0)
+            history: Waves | Steps
+            if friction:
+                history = Steps(system, start, watched, period / steps, drag, friction, tell)
             else:
-                r, weights = _quadrature(family, 2 * len(system.rim) + family.order + 100)
-                rim = _heights(initial, np.ones(1))[0]
-                start = system.amplitudes(r, weights * _heights(initial, r), rim)
+                report(f"finding {2 * size:,} waves")
+                history = Waves(system, start, watched, drag)
+            surface = history.project(basis.evaluate(family, system.series, _WATCHED))
+            if previous is not None:
+                previous -= surface
+                change = np.abs(previous, out=previous).max(axis=0) / (height or 1)
+                changes.append(np.array([change[-1], change.max()]))
+            # Until the basis can see the meniscus, the rim's effect grows like the size squared.
+            unseen = max(2 * bond**0.25 / size, 1) ** 2 if drag or friction else 1
+            errors, previous = unseen * estimate(changes) + _ROUNDING * (1 + periods), surface
 
-            def tell(done: float, run: int = run) -> None:
-                report(f"run {run + 1}, with {steps.sum() * 2**run:,.0f} steps: {done:.0%}")
-
-            counts = steps.astype(np.intp) * 2**run
-            states = march(system.inertia, system.rim, start, times, counts, drag, friction, tell)
-            motions = [*motions[-2:], Motion(times, system, *states)]
-            # Two runs might agree by chance, so the change before must have been small too. At
-            # second order it is four times the last.
-            changes = [np.abs(a.rim - b.rim).max() for a, b in zip(motions, motions[1:])]
-            if len(changes) == 2:
-                motions[-1].error = float(max(changes[0] / 4, changes[1]) / (height or 1))
-                if motions[-1].error <= tolerance:
-                    return motions[-1]
-    checks.warn_unconverged(
-        f"ring_down reached an error of {motions[-1].error:.0e} of the amplitude, not "
-        f"{tolerance:g}; try fewer periods, a smoother initial profile or a larger tolerance"
-    )
-    return motions[-1]
+            size, steps = math.ceil(_GROWTH * size), 2 * steps
+            if (
+                errors[1] <= tolerance
+                or size > largest
+                or (friction and steps * periods > MAX_STEPS)
+            ):
+                break
+            del history  # its memory is needed for the next
+            water = water.finer() or water  # so that its error shows in the changes too
+            system = Oscillators(water, size, bond)
+    if not errors[1] <= tolerance:
+        checks.warn_unconverged(
+            f"ring_down reached an error of {errors[0]:.0e} of the amplitude on the rim, and of "
+            f"{errors[1]:.0e} on the surface, not {tolerance:g}; try fewer periods, a smoother "
+            "initial profile or a larger tolerance"
+        )
+    return Motion(times, system, history, rows[: len(times)], (float(errors[0]), float(errors[1])))

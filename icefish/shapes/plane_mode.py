@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array, Numbers
+from ..extras import axes_or_new
 from ..modes import Mode
 from .geometry import Region
 from .libraries import shapely
@@ -182,10 +183,9 @@ class PlaneMode(Mode):
 
     def plot(self, ax: "Axes | None" = None, colorbar: bool = True) -> "Axes":
         """Draw ξ with its high spot, a disc if on the edge and a star if inside. Returns `ax`."""
-        import matplotlib.pyplot as plt  # slow to import, and nothing else here needs it
         from matplotlib.tri import Triangulation
 
-        ax = ax or plt.subplots(layout="constrained")[1]
+        ax = axes_or_new(ax)
         surface, region = self.surface, self.region
         x, y = (region.origin + region.unit * surface.nodes).T
         quarters = [(0, 3, 5), (3, 1, 4), (5, 4, 2), (3, 4, 5)]
@@ -203,6 +203,19 @@ class PlaneMode(Mode):
         ax.grid(False)
         if colorbar:
             ax.figure.colorbar(filled, ax=ax, label=r"$\xi$", ticks=[-1, 0, 1], shrink=0.8)
+        return ax
+
+    @staticmethod
+    def _plot_all(modes: Sequence["PlaneMode"], labels: list[str], ax: "Axes | None") -> "Axes":
+        ax, columns = axes_or_new(ax), min(len(modes), 3)
+        rows = math.ceil(len(modes) / columns)
+        ax.set_axis_off()
+        for i, (mode, label) in enumerate(zip(modes, labels)):
+            row, column = divmod(i, columns)
+            box = ((column + 0.05) / columns, 1 - (row + 0.95) / rows, 0.9 / columns, 0.8 / rows)
+            panel = mode.plot(ax.inset_axes(box), colorbar=False)
+            panel.set_title(label)
+            panel.set_axis_off()
         return ax
 
 

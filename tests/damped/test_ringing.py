@@ -1,11 +1,15 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import iv
 
 from icefish import ConvergenceWarning, Disc, Strip, progress, ring_down, solve, solve_damped
-from icefish.damped import ringing
+from icefish.damped import ringing, stepping
+from icefish.damped.oscillators import Oscillators
+from icefish.water import Water
 
 HOLES = [Strip(), Disc(0), Disc(1), Strip(0.25), Disc(0, 1), Disc(2, math.inf)]
 
@@ -95,9 +99,84 @@ def test_an_even_profile_of_the_strip_and_no_surface_tension():
     assert not ring_down(Strip(), 10, [0, 1], 0).rim.any()
 
 
+def test_a_held_rim_does_not_hide_the_surfaces_error():
+    fifth = solve(Disc(1), 10, 5, edge="pinned")[4]
+    motion = ring_down(Disc(1), 10, [70], initial=fifth.profile, mobility=0)
+    assert round(motion.profile(fifth.high_spot())[0], 3) == 0.312
+
+    # The default start, as a sum of the pinned modes and a meniscus that holds the rim up.
+    x, t = np.linspace(0, 1, 41), np.array([0, 200])
+    free, pinned = solve(Disc(1), 10, n=400)[0], solve(Disc(1), 10, 120, n=400, edge="pinned")
+    layer = Water(free.family).product(401)
+    expected = np.outer([1, 1], iv(1, 10**0.5 * x) / iv(1, 10**0.5))
+    for mode in pinned:
+        weight = layer(mode.series) @ free.series / (layer(mode.series) @ mode.series)
+        share = weight * free.eigenvalue / mode.eigenvalue
+        expected += share * np.outer(np.cos(mode.frequency * t), mode.profile(x))
+    for tolerance in (1e-4, 1e-5):
+        motion = ring_down(Disc(1), 10, t, 1, mobility=0, tolerance=tolerance)
+        assert np.abs(motion.profile(x) - expected).max() < motion.surface_error <= tolerance
+        assert motion.error < 1e-9
+
+
+def test_one_late_time_and_two_that_differ_by_rounding():
+    motion = ring_down(Disc(1), 3.8, [4.4], 0.1, hysteresis=0.056, tolerance=1e-3)
+    assert abs(motion.rim[0] + 0.020915) < 0.1 * motion.error
+    times = np.r_[np.union1d(np.linspace(0, 1, 11), [0.3]), 1]
+    for hysteresis in (0, 0.1):
+        rim = ring_down(Disc(1), 10, times, hysteresis=hysteresis).rim
+        assert rim[3] == pytest.approx(rim[4], abs=1e-15) and rim[-2] == rim[-1]
+        assert ring_down(Disc(1), 10, 0, hysteresis=hysteresis).rim == pytest.approx(0.1)
+
+
+def test_the_estimate_covers_slow_convergence_and_a_lucky_agreement():
+    errors = [np.full(2, 1.5**-run) for run in range(3)]  # first order in the size
+    assert (ringing.estimate([errors[0] - errors[1], errors[1] - errors[2]]) > errors[2]).all()
+    assert (ringing.estimate([np.ones(2), np.zeros(2)]) > 0.25).all()
+
+
+@pytest.mark.parametrize("drag", [0, 0.05])
+def test_steps_in_blocks_are_the_plain_loop(drag):
+    system, dt, friction = Oscillators(Water(Strip().families()[0]), 30, 10), 0.02, 0.006
+    start = np.eye(31)[0] * 0.1 / system.rim[0]
+    rotation = stepping.turn(system.inertia, dt)
+    kick, z, states = system.rim * (1 - rotation), start + 0j, [start + 0j]
+    compliance = system.rim @ kick.real
+    for _ in range(1000):
+        drift = system.rim @ (z * rotation - z).real
+        move = np.sign(drift) * max(abs(drift) - friction * compliance, 0)
+        z = z * rotation + (move / (1 + drag * compliance / dt) - drift) / compliance * kick
+        states.append(z)
+    steps = stepping.Steps(system, start, dt * np.arange(1001), dt, drag, friction, lambda _: None)
+    assert_allclose(steps.project(np.eye(31)), np.real(states), atol=1e-10)
+    assert_allclose(steps.energy(), (np.abs(states) ** 2).sum(axis=1) / 2, atol=1e-12)
+
+
+def test_the_piston_bobs_and_is_damped_as_its_mode_is():
+    hole, t = Disc(0, 3), np.linspace(0, 300, 50)
+    omega = solve(hole, 100, fixed_volume=False)[0].frequency
+    assert_allclose(
+        ring_down(hole, 100, t, 1, fixed_volume=False).rim, np.cos(omega * t), atol=1e-8
+    )
+    rate = solve_damped(hole, 100, 1, fixed_volume=False)[0].frequency.imag
+    energy = ring_down(hole, 100, t, initial=np.ones_like, mobility=1, fixed_volume=False).energy
+    assert np.polyfit(t, np.log(energy), 1)[0] == pytest.approx(-2 * rate, rel=0.01)
+
+
+@pytest.mark.parametrize("hysteresis", [0, 0.01])
+def test_the_most_times_fit_in_memory_at_the_least_draft(hysteresis):
+    times = np.linspace(0, 10, ringing.MAX_TIMES)
+    tracemalloc.start()
+    motion = ring_down(Disc(1, 0.005), 10, times, mobility=3, hysteresis=hysteresis, progress=False)
+    assert motion.energy[-1] < motion.energy[0] and tracemalloc.get_traced_memory()[1] < 400e6
+    tracemalloc.stop()
+    with pytest.raises(ValueError, match="x may have at most 200 points"):
+        motion.profile(np.linspace(0, 1, 201))
+
+
 def test_a_long_run_shows_progress_and_stopping_short_warns(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
-    monkeypatch.setattr(ringing, "_MOST_RUNS", 3)
+    monkeypatch.setattr(ringing, "MAX_SIZE", 70)
     with pytest.warns(ConvergenceWarning, match="ring_down reached"):
         ring_down(Strip(), 10, np.linspace(0, 400, 50), hysteresis=0.002, tolerance=1e-7)
     assert "steps" in capsys.readouterr().err
@@ -111,6 +190,8 @@ def test_a_long_run_shows_progress_and_stopping_short_warns(monkeypatch, capsys)
         ({"times": [0, 2, 1]}, r"times\[2\].*sort"),
         ({"times": []}, "times"),
         ({"times": [1e9]}, "periods, and the limit"),
+        ({"times": [1e6], "hysteresis": 0.1}, "limit is 30,000"),
+        ({"fixed_volume": False}, "is for the disc"),
         ({"times": [1e308]}, "periods, and the limit"),
         ({"hysteresis": -0.1}, "hysteresis"),
         ({"hysteresis": math.nan}, "hysteresis"),

@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import jnp_zeros
+from scipy.special import iv, ive, jnp_zeros, jv
 
 from icefish import (
     ConvergenceWarning,
@@ -12,16 +12,21 @@ from icefish import (
     Ellipse,
     Strip,
     assemble,
+    basis,
     critical_bond,
     critical_draft,
+    eigensolver,
     enclose,
     fixed_point_iteration,
+    high_spot,
+    profiles,
     solve,
     solve_damped,
+    solver,
     sweep,
 )
 from icefish.fem import FiniteElements
-from icefish.thick import oscillators, solver
+from icefish.thick import fluxes, well
 from icefish.thick.well import Well
 
 HOLES = {
@@ -63,17 +68,80 @@ def test_finite_elements_in_the_well_agree(name):
     )
 
 
-@pytest.mark.parametrize("edge", ["free", "pinned"])
-def test_the_error_estimate_against_a_much_larger_well(case, edge):
-    thin, bond, rng = case
-    draft, count = 10 ** rng.uniform(-2, 0.5), int(rng.integers(1, 6))
-    family = thin.families()[0]
-    hole = Strip(draft) if thin == Strip() else Disc(thin.m, draft)
-    modes = [mode for mode in solve(hole, bond, count, edge=edge) if mode.family == family]
-    size = 2 * len(modes[0].system.well.relief) + 10
-    fine = oscillators.Oscillators(Well(family, draft, size, 3000), bond)
-    for mode, exact in zip(modes, getattr(fine, edge)(len(modes))[0]):
-        assert abs(mode.eigenvalue / exact - 1) < mode.error < 1e-7
+@pytest.mark.parametrize("hole", [Strip(), Disc(0), Disc(3)])
+def test_the_closed_forms_against_quadrature(hole, integrate):
+    for mode in solve(hole, 1, 2):
+        family, k = mode.family, fluxes.wavenumbers(mode.family, 12)
+        power, unit = family.order - family.nu, np.eye(4)
+        surface = fluxes.Fluxes(family, 1.0, family.first - 1, family.first + 3)
+        for i, j in np.ndindex(4, len(k)):
+
+            def h(r, i=i, family=family, unit=unit):
+                return basis.evaluate(family, unit[i] / basis.edge_values(family, 4), r)
+
+            for closed, Z in [
+                (surface.on_modes(k) / fluxes.rim_heights(family, k), jv),
+                (surface.on_wall(k), iv),
+            ]:
+                wave = lambda r: h(r) * r**power * Z(family.nu, k[j] * r) / Z(family.nu, k[j])  # noqa: B023, E731
+                assert closed[i, j] == pytest.approx(integrate(mode, wave), abs=1e-12)
+
+
+def test_the_bessel_function_where_scipy_has_it_too():
+    a, k = np.meshgrid([-0.5, 0, 2 / 3, 30, 150, 199, 201, 1000], np.geomspace(1e-3, 1e8, 60))
+    exact = ive(a, k)
+    a, k, exact = a[exact > 1e-280], k[exact > 1e-280], exact[exact > 1e-280]
+    assert_allclose(fluxes.log_bessel_i(a, k), np.log(exact), atol=2e-11, rtol=0)
+
+
+def test_a_large_m_that_once_overflowed():
+    assert lowest(Disc(87, draft=1), 10).eigenvalue == pytest.approx(74455.3796, abs=5e-5)
+
+
+@pytest.mark.parametrize("bond, spot", [(1e4, 0.915397), (1e5, 0.957660), (1e6, 0.976999)])
+def test_a_pinned_high_spot_has_six_decimals(bond, spot):
+    assert round(lowest(Disc(1, math.inf), bond, edge="pinned").high_spot(), 6) == spot
+
+
+def test_the_thinnest_meniscus_is_drawn_or_warned_of():
+    # The crest's distance from the wall falls like Bo^(−1/4).
+    modes = [lowest(Disc(1, math.inf), bond, edge="pinned") for bond in (1e10, 1e14)]
+    assert 1 - modes[1].high_spot() == pytest.approx((1 - modes[0].high_spot()) / 10, abs=2e-6)
+    beyond = lowest(Disc(1, math.inf), 1.1e16, edge="pinned")
+    with pytest.warns(ConvergenceWarning, match="too thin to draw") as caught:
+        assert abs(beyond.profile(1)) < 1e-9
+    assert caught[0].filename == __file__
+
+
+def test_a_high_spot_is_refined_until_it_settles_or_warns(monkeypatch):
+    monkeypatch.setattr(solver, "profile_size", lambda bond, edge: 0)
+    monkeypatch.setattr(eigensolver, "first_size", lambda *arguments: 8)
+    monkeypatch.setattr(Well, "target", 1e-2)
+    monkeypatch.setattr(Well, "accuracy", 1e-2)
+    assert round(lowest(Disc(1, math.inf), 1e5, edge="pinned").high_spot(), 6) == 0.957660
+    monkeypatch.setattr(profiles, "MAX_PROFILE_SIZE", 40)
+    monkeypatch.setattr(profiles, "_meniscus_size", lambda bond, edge: 0)
+    with pytest.warns(ConvergenceWarning, match="high spot moved"):
+        lowest(Disc(1, math.inf), 1e5, edge="pinned").high_spot()
+
+
+@pytest.mark.parametrize(
+    "hole, star, leaves", [(Disc(10, 0.05), 7861, 7511), (Disc(1, 0.199), 26061, 19131)]
+)
+def test_the_discs_high_spot_leaves_the_wall_before_the_critical_bond(hole, star, leaves):
+    assert round(critical_bond(hole)) == star
+    assert lowest(hole, leaves - 2).high_spot() == 1 > lowest(hole, leaves + 2).high_spot()
+
+
+def test_a_mode_has_a_series_and_a_small_pickle(integrate):
+    modes = solve(Disc(1, 0.005), 10)
+    mode = modes[0]
+    assert mode.series @ mode.series == pytest.approx(
+        integrate(mode, lambda r: mode.profile(r) ** 2)
+    )
+    assert len(pickle.dumps(modes)) < 100_000
+    coarse = lowest(Disc(1, 0.005), 10, n=3)
+    assert 1e-6 < coarse.eigenvalue / mode.eigenvalue - 1 < 1.1 * coarse.error
 
 
 @pytest.mark.parametrize("edge", ["free", "pinned"])
@@ -111,7 +179,14 @@ def test_the_piston():
             piston(0.01, 10, edge=edge).eigenvalues, piston(0, 10, edge=edge).eigenvalues, 0.03
         )
         endless = piston(math.inf, 10, edge=edge).eigenvalues
-        assert_allclose(endless, [0, lowest(Disc(0, math.inf), 10, edge=edge).eigenvalue])
+        assert endless[1] == pytest.approx(lowest(Disc(0, math.inf), 10, edge=edge).eigenvalue)
+        # A long column's λ falls like 1/draft, all the way to the endless one's.
+        slow = [piston(draft, 10, edge=edge)[0].eigenvalue * draft for draft in (1e8, 1e10, 1e30)]
+        assert_allclose(slow, slow[0], rtol=1e-7)
+        assert endless[0] < piston(1e300, 10, edge=edge)[0].eigenvalue
+    for draft in (0, 0.3):  # however much slower the piston is than the rest
+        tiny, tinier = (piston(draft, bond)[1].eigenvalue * bond for bond in (1e-14, 1e-100))
+        assert tinier == pytest.approx(tiny, rel=1e-12)
     assert lowest(Disc(1), 3, fixed_volume=False).eigenvalue == lowest(Disc(1), 3).eigenvalue
 
 
@@ -190,16 +265,19 @@ def test_sweep_and_the_damped_limits():
             assert isinstance(damped[0].profile(0.5), complex)
 
 
-def test_stopping_short_warns(monkeypatch):
-    monkeypatch.setattr(
-        solver,
-        "oscillators",
-        lambda family, draft, bond, count: oscillators.Oscillators(
-            Well(family, draft, 6, 200), bond
-        ),
-    )
+def test_a_poor_mouth_is_refined_or_warned_of(monkeypatch):
+    def poor(aperture, family, count):
+        return Well(family, aperture.draft, 4)
+
+    hole = Disc(1, 0.02)
+    refined = solver.solve(hole, 10, water_for=poor)
+    assert_allclose(refined.eigenvalues, solve(hole, 10).eigenvalues, rtol=1e-8)
+    with pytest.warns(ConvergenceWarning, match="critical_bond reached"):
+        high_spot.critical_bond(hole, water_for=poor)
+    monkeypatch.setattr(well, "_MOST_FUNCTIONS", 6)
     with pytest.warns(ConvergenceWarning, match="reached a relative error"):
-        solve(Disc(1, 0.05), 10)
+        rough = solver.solve(hole, 10, water_for=poor)
+    assert (abs(rough.eigenvalues / refined.eigenvalues - 1) < rough.error).all()
 
 
 @pytest.mark.parametrize(
@@ -211,15 +289,14 @@ def test_stopping_short_warns(monkeypatch):
         (lambda: solve(Strip(1), 1, fixed_volume=False), "infinite kinetic energy"),
         (lambda: solve(Ellipse(1, 1), 1, fixed_volume=False), "is for Disc"),
         (lambda: solve(Disc(0), 1, fixed_volume="no"), "True or False"),
-        (lambda: solve(Disc(1, 1), 1, n=20), "n needs draft=0"),
-        (lambda: critical_bond(Disc(1, 1), n=20), "n needs draft=0"),
         (lambda: solve(Disc(1, 1), 1, count=101), "count"),
         (lambda: assemble(Disc(1, 1), 5), "assemble is for thin ice"),
         (lambda: enclose(Strip(1), 5), "enclose is for thin ice"),
         (lambda: fixed_point_iteration(Disc(1, 1)), "Algorithm 1 is for thin ice"),
         (lambda: critical_draft(Disc(1, 1), 5), "no draft"),
-        (lambda: lowest(Disc(1, 1), 5).potential(0, -1), "need draft=0"),
-        (lambda: lowest(Disc(1, 1), 5).series, "need draft=0"),
+        (lambda: lowest(Disc(1, 1), 5).potential([0, 1.5], -0.5), "1.5, -0.5. is in the ice"),
+        (lambda: lowest(Strip(math.inf), 5).potential(-2, -1e9), "in the ice"),
+        (lambda: solve_damped(Disc(0, math.inf), 1, 1, fixed_volume=False), "draft of at most"),
         (lambda: FiniteElements(Strip(math.inf)), "draft"),
     ],
 )

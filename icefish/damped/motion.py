@@ -1,0 +1,78 @@
+"""What `ring_down` returns."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from .. import basis, checks
+from ..checks import Array, Indices, Numbers
+from ..extras import axes_or_new
+from .oscillators import Oscillators, Waves
+from .stepping import Steps
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: The most heights that `Motion.profile` returns at once, which take 160 MB.
+MAX_HEIGHTS = 20_000_000
+
+
+class Motion:
+    """A surface at a sequence of times. For the disc it is the radial part, without cos(mθ).
+
+    Attributes
+    ----------
+    times : ndarray
+        In units of √(radius / g).
+    rim : ndarray
+        The height of the rim at each time.
+    error : float
+        The estimated error of `rim`, as a part of the amplitude.
+    surface_error : float
+        The same for the height anywhere on the surface. Slopes have fewer digits.
+    """
+
+    def __init__(
+        self,
+        times: Array,
+        system: Oscillators,
+        history: Waves | Steps,
+        rows: Indices,
+        errors: tuple[float, float],
+    ) -> None:
+        self._system, self._history, self._rows = system, history, rows  # it may have more times
+        self.times, self.rim = times, history.project(system.rim[:, None])[rows, 0]
+        self.error, self.surface_error = errors
+
+    @cached_property
+    def energy(self) -> Array:
+        """½A + ½B at each time, with the integrals over 0 ≤ r ≤ 1."""
+        return self._history.energy()[self._rows]
+
+    def profile(self, x: float | Numbers, derivative: int = 0) -> Array:
+        """The height, or a derivative of it, at `x`: one entry or row for each time."""
+        family = self._system.water.family
+        points = checks.coordinates("x", x, -1 if family.dimension == 1 else 0, 1)
+        derivative = checks.integer("derivative", derivative, 0, 2)
+        if points.size * max(len(self.times), len(self._system.rim)) > MAX_HEIGHTS:
+            most = MAX_HEIGHTS // max(len(self.times), len(self._system.rim))
+            raise ValueError(
+                f"x may have at most {most:,} points for this motion; take it in parts"
+            )
+        shapes = basis.evaluate(family, self._system.series, points.ravel(), derivative)
+        return self._history.project(shapes)[self._rows].reshape(len(self.times), *points.shape)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the height against time, halfway out and at the rim. Returns `ax`."""
+        ax, name = axes_or_new(ax), "x" if self._system.water.family.dimension == 1 else "r"
+        ax.plot(self.times, self.profile(0.5), linewidth=1, label=f"${name}=0.5$")
+        ax.plot(self.times, self.rim, label="rim")
+        ax.set(xlabel="$t$", ylabel="height")
+        ax.legend()
+        return ax
+
+    def __repr__(self) -> str:
+        return (
+            f"Motion({len(self.times)} times up to {self.times[-1]:g}, rim from {self.rim[0]:.4g} "
+            f"to {self.rim[-1]:.4g}, error={self.error:.0e}, "
+            f"surface_error={self.surface_error:.0e})"
+        )
