@@ -1,6 +1,7 @@
 """Measure every ratio on the book's Speed page in one run: ``benchmark.py FOLDER``."""
 
 import itertools
+import math
 import os
 import platform
 import sys
@@ -17,12 +18,26 @@ from benchmark_shapes import shape_tables
 from scipy.linalg import eigh
 from threadpoolctl import threadpool_limits
 
-from icefish import Disc, Strip, assemble, critical_bond, eigensolver, enclose, solve, sweep
+from icefish import (
+    COLD_WATER,
+    Disc,
+    Strip,
+    assemble,
+    critical_bond,
+    eigensolver,
+    enclose,
+    ring_down,
+    solve,
+    sweep,
+)
 from icefish.apertures import Aperture
 from icefish.checks import Array, Edge
+from icefish.damped.oscillators import Oscillators
+from icefish.damped.stepping import Steps, turn
 from icefish.fem import FiniteElements
 from icefish.plotting import panels
 from icefish.tables import Table
+from icefish.thick import water_for
 
 THREADS = 1
 
@@ -129,6 +144,48 @@ def at_scale(hole: Aperture) -> dict[str, float]:
     }
 
 
+def motions() -> Table:
+    """`ring_down` in a hole 20 cm across, in 30 cm of ice, against its simpler alternatives."""
+    hole, bond = Disc(1, 2.75), COLD_WATER.bond(0.1)
+    period = 2 * np.pi / solve(hole, bond)[0].frequency
+
+    def linear(periods: float) -> float:
+        times = np.linspace(0, periods * period, 1000)
+        return seconds(lambda: ring_down(hole, bond, times, mobility=0.05, progress=False), 5)
+
+    # Twenty seconds with dry friction, at one resolution.
+    system = Oscillators(water_for(hole, hole.families()[0], 1), 300, bond)
+    start, end = np.eye(301)[0] * 0.1 / system.rim[0], 20 / COLD_WATER.time_scale(0.1)
+    dt, friction = period / 2048, 0.1 / bond
+
+    def in_blocks() -> float:
+        steps = Steps(system, start, np.array([end // dt * dt]), dt, 0, friction, lambda done: None)
+        return steps.project(system.rim).item()
+
+    def one_by_one() -> float:
+        z, rim, rotation = start + 0j, system.rim, turn(system.inertia, dt)
+        kick, height = rim * (1 - rotation), float(rim @ start)
+        compliance = float(rim @ kick.real)
+        for _ in range(int(end // dt)):
+            z *= rotation
+            drift = float(rim @ z.real) - height
+            move = math.copysign(max(abs(drift) - friction * compliance, 0), drift)
+            z += (move - drift) / compliance * kick
+            height += move
+        return height
+
+    if abs(in_blocks() - one_by_one()) > 1e-8:
+        raise ArithmeticError("the two ways of stepping differ")
+    times = np.linspace(0, end, 2001)
+    whole = seconds(lambda: ring_down(hole, bond, times, hysteresis=0.1, progress=False), 1)
+    rows = [
+        ("Drag alone: 10,000 periods ÷ 10 periods", linear(1e4) / linear(10)),
+        ("Dry friction: step by step ÷ in blocks", seconds(one_by_one, 2) / seconds(in_blocks, 2)),
+        ("Dry friction: seconds for the whole call", whole),
+    ]
+    return Table(["work", "result"], rows, ".3g")
+
+
 def error_against_time() -> dict[str, list[tuple[float, float]]]:
     """Seconds and the worst error in three λ, for the disc at Bo = 10."""
     hole = Disc(1)
@@ -163,6 +220,7 @@ def main(output: Path) -> None:
         rows = [(work, disc[work], strip[work]) for work in disc]
         tables = {
             "equal-digits": equal_digits(),
+            "motion": motions(),
             "scale": Table(["work", "disc", "strip"], rows, ".3g"),
         }
         curves = error_against_time()
