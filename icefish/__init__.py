@@ -203,6 +203,7 @@ def critical_bond(
     return high_spot.critical_bond(aperture, n=n, water_for=water_for)
 
 
+@overload
 def sweep(
     aperture: Aperture,
     bonds: Numbers,
@@ -210,17 +211,40 @@ def sweep(
     *,
     n: int | None = None,
     edge: Edge = "free",
+    progress: bool = True,
     fixed_volume: bool = True,
-) -> Sweep:
+) -> Sweep[LineMode]: ...
+@overload
+def sweep(
+    aperture: Region,
+    bonds: Numbers,
+    count: int = 3,
+    *,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+) -> Sweep[PlaneMode]: ...
+def sweep(
+    aperture: Aperture | Region,
+    bonds: Numbers,
+    count: int = 3,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+    fixed_volume: bool = True,
+) -> Sweep[LineMode] | Sweep[PlaneMode]:
     """Solve one hole at many Bond numbers, to the accuracy of `solve`.
 
     Parameters
     ----------
-    aperture : Strip or Disc
+    aperture : Strip, Disc, Ellipse, Polygon or Openings
         The hole.
     bonds : array_like
-        Up to 1,000,000 Bond numbers, in any order. ``math.inf`` may be among them.
-    count, n, edge, fixed_volume
+        Up to 1,000,000 Bond numbers, or 10,000 for a plane shape, in any order. ``math.inf`` may
+        be among them.
+    count, n, edge, tolerance, progress, fixed_volume
         As for `solve`. With `n` fixed, each Bond number gets a solve of its own.
 
     Examples
@@ -231,6 +255,12 @@ def sweep(
     >>> result.high_spots.round(3)
     array([1.   , 0.991, 0.804])
     """
+    _check_accuracy(aperture, n, tolerance)
+    if isinstance(aperture, Region):
+        _keep_volume(fixed_volume)
+        return shapes.sweeps.sweep(
+            aperture, bonds, count, checks.edge_law(edge), tolerance, progress
+        )
     aperture, edge = check_aperture(aperture), checks.edge_law(edge)
     count = check_count(aperture, count)
     one = partial(solve, aperture, count=count, n=n, edge=edge, fixed_volume=fixed_volume)

@@ -6,7 +6,7 @@ at Chebyshev points therefore fix it to rounding over three decades, however man
 
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -15,14 +15,15 @@ from . import checks
 from .apertures import Aperture
 from .checks import Array, Edge, Numbers
 from .extras import axes_or_new
-from .modes import Modes
+from .modes import Hole, Mode, Modes
 from .profiles import LineMode
 from .tables import Table, Tabular
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Solver = Callable[..., Modes[LineMode]]
+Solver = Callable[..., Modes[Any]]
+Kind = TypeVar("Kind", bound=Mode, covariant=True)
 
 MAX_BONDS = 1_000_000
 #: A panel spans at most this much of log Bo, three decades, on which 36 nodes reach rounding.
@@ -30,7 +31,7 @@ _PANEL_WIDTH, _NODES = 7.0, 36
 _LEBESGUE = 2 / np.pi * np.log(_NODES) + 1  # how much interpolation can amplify an error
 
 
-class Sweep(Tabular):
+class Sweep(Tabular, Generic[Kind]):
     """The modes of one hole at many Bond numbers, in the order given.
 
     Attributes
@@ -47,7 +48,7 @@ class Sweep(Tabular):
 
     def __init__(
         self,
-        aperture: Aperture,
+        aperture: Hole,
         bonds: Array,
         values: Array,
         error: Array,
@@ -58,14 +59,15 @@ class Sweep(Tabular):
         self.eigenvalues, self.frequencies, self.error = values, np.sqrt(values), error
 
     @cached_property
-    def fundamentals(self) -> list[LineMode]:
+    def fundamentals(self) -> list[Kind]:
         """The lowest `Mode` at each Bond number. The first use costs one solve for each."""
         return [self._solver(bond, count=1)[0] for bond in self.bonds]
 
     @cached_property
     def high_spots(self) -> Array:
-        """The high spot of each of `fundamentals`."""
-        return np.array([mode.high_spot() for mode in self.fundamentals])
+        """The high spot of each of `fundamentals`. For a plane shape, a row of (x, y) for each."""
+        modes: list[Any] = self.fundamentals
+        return np.array([mode.high_spot() for mode in modes])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each frequency against Bo, and return `ax`. Those at Bo = ∞ are dotted lines."""
@@ -128,10 +130,10 @@ def _interpolated(solver: Solver, bonds: Array, accuracy: float) -> tuple[Array,
     return np.vstack([lower[0], upper[0]]), np.vstack([lower[1], upper[1]])
 
 
-def check_bonds(bonds: Numbers, count: int) -> Array:
+def check_bonds(bonds: Numbers, count: int, most: int = MAX_BONDS) -> Array:
     """Return valid Bond numbers for a sweep of `count` modes."""
     bonds = checks.reals("bonds", bonds)
-    limit = min(MAX_BONDS, checks.MAX_ENTRIES // count)
+    limit = min(most, checks.MAX_ENTRIES // count)
     if bonds.ndim != 1 or not 0 < len(bonds) <= limit:
         raise ValueError(f"bonds must be a list of 1 to {limit:,} numbers; got shape {bonds.shape}")
     checks.bond_number(bonds.min(), "each of bonds")
@@ -140,7 +142,7 @@ def check_bonds(bonds: Numbers, count: int) -> Array:
 
 def sweep_with(
     solver: Solver, accuracy: float | None, aperture: Aperture, bonds: Array, count: int, edge: Edge
-) -> Sweep:
+) -> Sweep[LineMode]:
     """`icefish.sweep`, for a `solver` of this relative `accuracy`. With None it fits nothing."""
     distinct, position = np.unique(bonds, return_inverse=True)
     # Nodes may fall just outside the range, so keep clear of the ends of the floats.

@@ -11,7 +11,7 @@ from .checks import Array, ComplexArray, Numbers
 from .modes import Mode, Modes
 from .sweeps import Sweep
 
-Frequencies = Numbers | ComplexArray | Modes[Mode] | Sweep
+Frequencies = Numbers | ComplexArray | Modes[Mode] | Sweep[Mode]
 
 
 def _metres(radius: float | Numbers) -> Array:

@@ -41,6 +41,7 @@ def right() -> None:
     assert_type(solve_damped(Strip(), 10, 1)[0].frequency, complex)
     assert_type(solve_damped(Strip(), 10, 1)[0].profile(0.5), complex)
     assert_type(sweep(Strip(), [1, 10]).fundamentals[0], LineMode)
+    assert_type(sweep(Ellipse(1, 2), [1, 10]).fundamentals[0], PlaneMode)
     assert_type(critical_bond(Strip()), float | None)
     assert_type(solve(Disc(0, draft=3), 10, fixed_volume=False)[0], LineMode)
     assert_type(ring_down(Strip(), 10, [0, 1]).profile(0.5), Floats)
@@ -55,4 +56,4 @@ def wrong() -> None:
     solve(Disc(1), 10, edge="pined")  # type: ignore[call-overload]
     solve(Ellipse(1, 2), 10, n=20)  # type: ignore[call-overload]
     solve(Ellipse(1, 2), 10)[0].potential(0, 0)  # type: ignore[attr-defined]
-    sweep(Ellipse(1, 2), [1, 10])  # type: ignore[arg-type]
+    sweep(Ellipse(1, 2), [1, 10], n=20)  # type: ignore[call-overload]

@@ -17,7 +17,7 @@ import skfem
 from scipy.sparse.linalg import eigsh
 from skfem.models.poisson import laplace, mass
 
-from icefish import Disc, Ellipse, Polygon, solve
+from icefish import Disc, Ellipse, Polygon, solve, sweep
 from icefish.checks import Array, Edge
 from icefish.shapes.geometry import Region
 from icefish.shapes.meshing import triangulate
@@ -104,6 +104,27 @@ def defaults() -> Table:
     return Table(header, rows, ["", "", "", ".0e", ".3g"])
 
 
+def sweeps() -> Table:
+    """Fifty Bond numbers by `sweep`, and by fifty calls of `solve`."""
+    bonds, rows = np.geomspace(1, 100, 50), []
+    ell = [(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]
+    cases: list[tuple[str, Callable[[], Region], Edge]] = [
+        ("disc", lambda: Ellipse(1, 1), "free"),
+        ("L", lambda: Polygon(ell), "free"),
+        ("L", lambda: Polygon(ell), "pinned"),
+    ]
+    for name, make, edge in cases:  # each route gets a shape of its own, and so makes its own mesh
+        start = time.perf_counter()
+        together = sweep(make(), bonds, edge=edge, progress=False).eigenvalues
+        middle, shape = time.perf_counter(), make()
+        apart = [solve(shape, bond, edge=edge, progress=False).eigenvalues for bond in bonds]
+        quick, slow = middle - start, time.perf_counter() - middle
+        if np.abs(together / apart - 1).max() > 1e-4:
+            raise ArithmeticError("the sweep and the solves differ")
+        rows.append((name, edge, quick, slow, quick / slow))
+    return Table(["hole", "edge", "sweep (s)", "solves (s)", "sweep ÷ solves"], rows, ".3g")
+
+
 def shape_tables() -> dict[str, Table]:
     """The tables of the Speed page's last part. The comparison needs bempp-cl."""
     header, formats = ["unknowns", "error", "seconds", "MB"], ["", ".1e", ".3g", ".0f"]
@@ -112,6 +133,7 @@ def shape_tables() -> dict[str, Table]:
     ratios = ["× unknowns", "× seconds", "× MB"]
     rows = [(*ours[0], None, None, None), *growth]
     tables = {"growth": Table(header + ratios, rows, formats + [".1f"] * 3), "defaults": defaults()}
+    tables["sweeps"] = sweeps()
     if find_spec("bempp_cl"):
         pair = [("icefish", *ours[0]), ("bempp-cl", *measure(bempp, [0.04])[0])]
         tables["comparison"] = Table(["method", *header], pair, ["", *formats])

@@ -88,7 +88,17 @@ class Energy:
         return vectors
 
 
-def lowest_modes(energy: Energy, layer: SingleLayer, count: int) -> tuple[Array, Array]:
+class Subspace:
+    """Vectors V, with LV, that a run of `lowest_modes` leaves for the next Bond number."""
+
+    def __init__(self, size: int, residual: float = _RESIDUAL, blocks: int = _MOST_BLOCKS) -> None:
+        self.V = self.LV = np.zeros((size, 0))
+        self.residual, self.blocks = residual, blocks
+
+
+def lowest_modes(
+    energy: Energy, layer: SingleLayer, count: int, space: Subspace | None = None
+) -> tuple[Array, Array]:
     """The `count` largest 1/λ of Lu = (1/λ) Au, and their A-orthonormal vectors in columns.
 
     This is the block Lanczos method, written as Rayleigh–Ritz on a growing subspace. One starting
@@ -96,12 +106,18 @@ def lowest_modes(energy: Energy, layer: SingleLayer, count: int) -> tuple[Array,
     eigenvalue. A block of `count` random ones finds as many copies as can be wanted.
     """
     size = len(energy.volumes)
-    noise = np.random.default_rng(0).normal(size=(size, count))
-    new = energy.solve(noise * np.sqrt(energy.A.diagonal())[:, None])
-    V = LV = np.zeros((size, 0))
+    space = space or Subspace(size)
+    V, LV, new = space.V, space.LV, space.V[:, :0]
+    if V.size:  # they were orthonormal for another A
+        change = np.linalg.inv(np.linalg.cholesky(V.T @ (energy.A @ V))).T
+        V, LV = V @ change, LV @ change
+    else:
+        noise = np.random.default_rng(0).normal(size=(size, count))
+        new = energy.solve(noise * np.sqrt(energy.A.diagonal())[:, None])
     for _ in range(_MOST_STEPS):
-        new = energy.orthonormal(new, V)
-        V, LV = np.hstack([V, new]), np.hstack([LV, layer.product(new)])
+        if new.size:
+            new = energy.orthonormal(new, V)
+            V, LV = np.hstack([V, new]), np.hstack([LV, layer.product(new)])
         inverse, y = eigh(V.T @ LV)
         inverse, y = inverse[::-1], y[:, ::-1]
         u, values = V @ y[:, :count], inverse[:count]
@@ -110,10 +126,11 @@ def lowest_modes(energy: Energy, layer: SingleLayer, count: int) -> tuple[Array,
         new = energy.solve(LV @ y[:, :count] - energy.A @ u * values)
         lengths = np.sqrt(np.abs((new * (energy.A @ new)).sum(axis=0)))
         room = energy.dimension - V.shape[1]
-        new = new[:, lengths > _RESIDUAL * values][:, :room]
+        new = new[:, lengths > space.residual * values][:, :room]
         if not new.shape[1]:
             break
-        if V.shape[1] > _MOST_BLOCKS * count:
-            kept = y[:, : math.ceil(_MOST_BLOCKS * count / 2)]
+        if V.shape[1] > space.blocks * count:
+            kept = y[:, : math.ceil(space.blocks * count / 2)]
             V, LV = V @ kept, LV @ kept
+    space.V, space.LV = V, LV
     return values, u

@@ -13,6 +13,7 @@ estimate is the change, and the better value is the one used.
 **The outline.** An ellipse is meshed as a polygon of equal area. See `outline_error`.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,20 +41,20 @@ class Estimate(NamedTuple):
     energy: Array
 
 
-def element_matrices(mesh: Mesh, element: Element, gravity: float, tension: float) -> Array:
-    """gravity·M + tension·K on each triangle. It replaces a slower assembly by scikit-fem.
+def element_matrices(mesh: Mesh, element: Element) -> Callable[[float, float], Array]:
+    """Gives gravity·M + tension·K on each triangle. It replaces a slower assembly by scikit-fem.
 
     The triangles are affine images of one, so each is a sum of the same five matrices.
     """
     points, weights = skfem.quadrature.get_quadrature_tri(2 * element.maxdeg)
     values = shape_values(element, points)
     slopes = np.array([element.lbasis(points, i)[1] for i in range(len(values))])
-    mass = (values * weights) @ values.T
     stiffness = np.einsum("iaq,jbq,q->abij", slopes, slopes, weights)
+    five = np.array([(values * weights) @ values.T, *stiffness[0], *stiffness[1]])
     mapping = mesh.mapping()
     area = np.abs(mapping.detA)
-    metric = np.einsum("act,bct,t->tab", mapping.invA, mapping.invA, tension * area)
-    return np.tensordot(metric, stiffness, 2) + gravity * area[:, None, None] * mass
+    metric = np.einsum("act,bct,t->tab", mapping.invA, mapping.invA, area).reshape(-1, 4)
+    return lambda gravity, tension: np.tensordot(np.c_[gravity * area, tension * metric], five, 1)
 
 
 def _quartic_nodes(mesh: Mesh, element: Element) -> tuple[Indices, Indices]:
@@ -62,33 +63,48 @@ def _quartic_nodes(mesh: Mesh, element: Element) -> tuple[Indices, Indices]:
     return dofs.element_dofs, dofs.get_facet_dofs(mesh.boundary_facets()).flatten()
 
 
+class Checker:
+    """Quartic elements and a better single layer, for any vectors in the span of V.
+
+    None of this depends on Bo, so a sweep makes it once.
+    """
+
+    def __init__(self, surface: Surface, V: Array) -> None:
+        mesh, quartic = surface.mesh, skfem.ElementTriP4()
+        self.nodes, self.rim = _quartic_nodes(mesh, quartic)
+        self.local = element_matrices(mesh, quartic)
+        self.order = dissection(surface.layer.centres, self.nodes)
+        # A quadratic is a quartic too, and this gives its values at a triangle's quartic nodes.
+        self.lift = shape_values(surface.basis.elem, quartic.doflocs.T).T
+        self.quadratic_nodes = surface.basis.element_dofs
+        layer = SingleLayer(surface.basis, CHECKING)
+        tests = layer.quadrature(quartic, self.nodes).T
+        self.LV, self.volumes = tests @ layer.potential(V), tests.sum(axis=1)
+
+
 def assess(
-    surface: Surface, inverse: Array, u: Array, gravity: float, tension: float, pinned: bool
+    checker: Checker,
+    inverse: Array,
+    u: Array,
+    y: Array,
+    gravity: float,
+    tension: float,
+    pinned: bool,
 ) -> Estimate:
-    """Estimate the errors of eigenvalues 1/λ and their A-orthonormal vectors `u`."""
-    mesh, quartic = surface.mesh, skfem.ElementTriP4()
-    nodes, rim = _quartic_nodes(mesh, quartic)
-    local = element_matrices(mesh, quartic, gravity, tension)
+    """Estimate the errors of eigenvalues 1/λ and their A-orthonormal vectors u = Vy."""
+    nodes, local = checker.nodes, checker.local(gravity, tension)
     rows, columns = np.broadcast_arrays(nodes.T[:, :, None], nodes.T[:, None, :])
     A = sparse.csr_array((local.ravel(), (rows.ravel(), columns.ravel())))
 
     def by_triangle(v: Array) -> Array:
         return ((local @ v[nodes.T]) * v[nodes.T]).sum(axis=1)
 
-    # A quadratic is a quartic too. Find its values at the quartic nodes, and L times it.
-    U = np.empty((A.shape[0], u.shape[1]))
-    lift = shape_values(surface.basis.elem, quartic.doflocs.T).T
-    U[nodes.T] = lift @ u[surface.basis.element_dofs.T]
-    layer = SingleLayer(surface.basis, CHECKING)
-    tests = layer.quadrature(quartic, nodes).T
-    LU, volumes = tests @ layer.potential(u), tests.sum(axis=1)
-    del layer, tests  # their memory is needed for the factors
+    U, LU = np.empty((A.shape[0], u.shape[1])), checker.LV @ y
+    U[nodes.T] = checker.lift @ u[checker.quadratic_nodes.T]
 
     # The residuals, and the steps A⁻¹r that would remove them.
     B = U.T @ LU
-    energy = Energy(
-        A, volumes, rim if pinned else rim[:0], dissection(surface.layer.centres, nodes)
-    )
+    energy = Energy(A, checker.volumes, checker.rim if pinned else checker.rim[:0], checker.order)
     steps = energy.solve(LU - A @ U @ B) / inverse
     B = (B + B.T) / 2
     root = np.sqrt(inverse)

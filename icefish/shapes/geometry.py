@@ -1,7 +1,7 @@
 """Plane regions: water in one or more openings, perhaps with islands of ice."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TypeAlias
 
@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Array
 from . import outlines
 from .libraries import Geometry, shapely
-from .outlines import where
+from .rings import filled, join_touching, noise, where, without
 
 #: One closed curve: an ellipse, or the corners of a polygon.
 Ring: TypeAlias = "Ellipse | Array"
@@ -33,7 +33,12 @@ class Region:
         The region, with each ellipse drawn as a fine polygon.
     """
 
-    def __init__(self, parts: Iterable[Iterable[Ring]]) -> None:
+    def __init__(self, parts: Iterable[Iterable[Ring]], draft: float = 0) -> None:
+        if checks.real("draft", draft):
+            raise ValueError(
+                "draft is for Strip and Disc; a plane shape has thin ice. For a round hole in "
+                "thick ice use Disc(m, draft)"
+            )
         parts = [list(part) for part in parts]
         joined = iter(_joined([ring for part in parts for ring in part]))
         self.parts = tuple(tuple(next(joined) for _ in part) for part in parts)
@@ -80,13 +85,15 @@ class Ellipse(Region):
         An anticlockwise rotation, in radians.
     """
 
-    def __init__(self, a: float, b: float, center: ArrayLike = (0, 0), angle: float = 0) -> None:
+    def __init__(
+        self, a: float, b: float, center: ArrayLike = (0, 0), angle: float = 0, *, draft: float = 0
+    ) -> None:
         self.a, self.b = checks.positive("a", a), checks.positive("b", b)
         self.center = _frozen(checks.coordinates("center", center))
         if self.center.shape != (2,):
             raise ValueError(f"center must be one (x, y) pair; got {center!r}")
         self.angle = float(checks.coordinates("angle", checks.real("angle", angle)))
-        super().__init__([[self]])
+        super().__init__([[self]], draft)
 
     def points(self, count: int, same_area: bool = False) -> Array:
         """`count` points round the ellipse, or just outside it so as to enclose its area."""
@@ -113,8 +120,10 @@ class Polygon(Region):
     vertices : outline
         Its points, in either direction. It may be closed or not, repeat points and touch itself.
         They may be rows of (x, y), perhaps with a constant z; a list of x and a list of y; complex
-        numbers; an OpenCV contour; or shapely points. Masked points are left out. A shapely
-        geometry, a Matplotlib ``Path`` or an `Ellipse` will do too.
+        numbers; an OpenCV contour; or shapely points. Masked points are left out. An `Ellipse`
+        will do, and a Matplotlib ``Path``, which is filled as Matplotlib fills it. So will shapely
+        geometry, alone, in a list or from GeoPandas: areas are merged, lines are joined end to
+        end, and a loop within a loop is an island.
     holes : sequence of outlines
         Islands of ice. They may touch the shore and each other.
 
@@ -124,31 +133,27 @@ class Polygon(Region):
     Polygon(4 vertices, area 2)
     """
 
-    def __init__(self, vertices: Outline, holes: Iterable[Outline] | Geometry = ()) -> None:
-        outlines.refuse_geojson("holes", holes)
-        if holes is None:
-            holes = ()
-        if isinstance(holes, Region) or hasattr(holes, "geom_type") or outlines.is_path(holes):
-            holes = [holes]
-        if not np.iterable(holes):
-            raise TypeError(f"holes must be a list of outlines; got {holes!r}")
-        named = [("vertices", _read("vertices", vertices))]
-        named += [(f"holes[{i}]", _read(f"holes[{i}]", hole)) for i, hole in enumerate(holes)]
-        rings = _joined([ring for _, parts in named for part in parts for ring in part])
+    def __init__(
+        self, vertices: Outline, holes: Iterable[Outline] | Geometry = (), *, draft: float = 0
+    ) -> None:
+        given = {"vertices": vertices}
+        if holes is not None:
+            given |= {
+                f"holes[{i}]": hole for i, hole in enumerate(outlines.several("holes", holes))
+            }
+        regions = [outline for outline in given.values() if isinstance(outline, Region)]
+        rings = [ring for region in regions for part in region.parts for ring in part]
         ellipses = [ring for ring in rings if isinstance(ring, Ellipse)]
-        drawn = map(_drawn, rings)
 
-        def areas(name: str, parts: list[list[Ring]]) -> Iterator[Geometry]:
-            for part in parts:
-                outer, *inner = (outlines.enclosed(name, next(drawn)) for _ in part)
-                yield _without(
-                    outer, {f"interior ring {i} of {name}": a for i, a in enumerate(inner)}
-                )
-
-        water, *islands = (_merged(name, list(areas(name, parts))) for name, parts in named)
-        water = _without(water, {name: area for (name, _), area in zip(named[1:], islands)})
+        areas = [
+            outline.geometry if isinstance(outline, Region) else outlines.water(name, outline)
+            for name, outline in given.items()
+        ]
+        shore, *islands = _touching(areas)
+        water = without(shore, dict(zip(list(given)[1:], islands)))
         pieces = shapely.get_parts(shapely.normalize(water))
-        super().__init__([_tidy(ring, ellipses) for ring in shapely.get_rings(p)] for p in pieces)
+        parts = ([_tidy(ring, ellipses) for ring in shapely.get_rings(p)] for p in pieces)
+        super().__init__(parts, draft)
 
     def __repr__(self) -> str:
         rings = [ring for part in self.parts for ring in part]
@@ -167,10 +172,8 @@ class Openings(Region):
         The holes, one by one or in a list. They may touch, but only at points.
     """
 
-    def __init__(self, *shapes: Outline) -> None:
-        if len(shapes) == 1 and isinstance(shapes[0], list | tuple | np.ndarray | Iterator):
-            given = shapes[0] if isinstance(shapes[0], np.ndarray) else list(shapes[0])
-            shapes = tuple(given) if any(map(_is_outline, given)) or not len(given) else (given,)
+    def __init__(self, *shapes: Outline, draft: float = 0) -> None:
+        shapes = tuple(outlines.several("shapes", shapes[0] if len(shapes) == 1 else shapes))
         if not shapes:
             raise ValueError("shapes is empty; give at least one Ellipse or Polygon")
         regions = []
@@ -180,7 +183,7 @@ class Openings(Region):
             except (TypeError, ValueError) as error:
                 raise type(error)(f"shapes[{i}]: {error}") from None
         self.shapes = tuple(regions)
-        super().__init__(part for shape in self.shapes for part in shape.parts)
+        super().__init__((part for shape in self.shapes for part in shape.parts), draft)
 
     def __repr__(self) -> str:
         return f"Openings({', '.join(map(repr, self.shapes))})"
@@ -196,70 +199,23 @@ def _drawn(ring: Ring) -> Array:
 
 
 def _joined(rings: list[Ring]) -> list[Ring]:
-    """`outlines.join_touching`, for the rings that have corners."""
+    """`join_touching`, for the rings that have corners."""
     polygons = [ring for ring in rings if not isinstance(ring, Ellipse)]
-    joined = iter(outlines.join_touching(polygons) if polygons else [])
+    joined = iter(join_touching(polygons) if polygons else [])
     return [ring if isinstance(ring, Ellipse) else _frozen(next(joined)) for ring in rings]
 
 
-def _is_outline(item: object) -> bool:
-    """Whether an item of a list is a whole outline, and not one point or a list of coordinates."""
-    if hasattr(item, "geom_type"):
-        return item.geom_type != "Point"
-    if isinstance(item, list | tuple | np.ndarray):
-        return (
-            len(item) > 2
-            and any(np.ndim(v) or np.iscomplexobj(v) or hasattr(v, "x") for v in item)
-            or (len(item) == 2 and all(np.ndim(v) == 1 for v in item))
-        )
-    return isinstance(item, Region | dict) or outlines.is_path(item)
+def _touching(areas: list[Geometry]) -> list[Geometry]:
+    """`join_touching`, for whole areas."""
+    pieces = [[shapely.get_rings(piece) for piece in shapely.get_parts(area)] for area in areas]
+    rings = [shapely.get_coordinates(ring) for area in pieces for piece in area for ring in piece]
+    joined = iter(join_touching(rings))
 
+    def again(piece: Geometry) -> Geometry:
+        outer, *inner = (filled("an outline", [next(joined)]) for _ in piece)
+        return outer - shapely.union_all(inner) if inner else outer
 
-def _read(name: str, outline: Outline) -> list[list[Ring]]:
-    """The closed curves in `outline`: for each piece, its outside and then its holes."""
-    outlines.refuse_geojson(name, outline)
-    if isinstance(outline, Region):
-        return [list(part) for part in outline.parts]
-    if outlines.is_path(outline):  # Matplotlib fills what lies within an odd number of curves
-        area = shapely.Polygon()
-        for ring in outlines.join_touching(outlines.read_path(name, outline)):
-            area ^= outlines.enclosed(name, ring)
-        outline = area
-    if isinstance(outline, shapely.Geometry):
-        pieces = shapely.get_parts(shapely.get_parts(outline))  # a collection may hold collections
-        filled = [piece for piece in pieces if piece.geom_type == "Polygon" and not piece.is_empty]
-        if filled:  # any lines and points beside them hold no water
-            return [[outlines.read_points(name, r) for r in shapely.get_rings(p)] for p in filled]
-        if outline.geom_type != "MultiPoint" and len(pieces) > 1:
-            return [[outlines.read_points(name, line)] for line in pieces]
-    return [[outlines.read_points(name, outline)]]
-
-
-def _merged(name: str, areas: list[Geometry]) -> Geometry:
-    """Several areas as one, unless they overlap."""
-    union = shapely.union_all(areas)
-    if union.area < sum(shapely.area(areas)) * (1 - 1e-9):
-        raise ValueError(f"the pieces of {name} overlap; merge them first with shapely.union_all")
-    return union
-
-
-def _without(water: Geometry, islands: dict[str, Geometry]) -> Geometry:
-    """`water` less its islands, which must lie in it and must not overlap."""
-    names, areas = list(islands), np.array(list(islands.values()), dtype=object)
-    shapely.prepare(water)
-    strays = {names[i]: areas[i] - water for i in np.flatnonzero(~shapely.covers(water, areas))}
-    for i, j in shapely.STRtree(areas).query(areas, "intersects").T:
-        if i < j and not areas[i].touches(areas[j]):
-            strays[names[j]] = areas[i] & areas[j]
-    for name, stray in strays.items():
-        raise ValueError(
-            f"{name} is not inside the water near {where(stray)}; an island may touch the outline "
-            "or another island, but not cross it"
-        )
-    rest = water - shapely.union_all(areas) if names else water
-    if rest.is_empty:
-        raise ValueError(f"{names[0]} leaves no water; an island must be smaller than the hole")
-    return rest
+    return [shapely.union_all([again(piece) for piece in area]) for area in pieces]
 
 
 def _tidy(ring: Geometry, ellipses: list[Ellipse]) -> Ring:
@@ -274,5 +230,5 @@ def _tidy(ring: Geometry, ellipses: list[Ellipse]) -> Ring:
                 )
             return ellipse
     points = shapely.get_coordinates(ring)
-    simple = shapely.Polygon(points).simplify(outlines.noise(points))
+    simple = shapely.Polygon(points).simplify(noise(points))
     return np.array(simple.normalize().exterior.coords[:-1])

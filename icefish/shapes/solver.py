@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from .. import checks
-from ..checks import Array, Number
+from ..checks import Array, Indices, Number
 from ..modes import Modes
 from ..progress import Progress
 from . import meshing
-from .eigenproblem import Energy, dissection, lowest_modes
-from .estimate import Estimate, assess, outline_error
+from .eigenproblem import Energy, Subspace, dissection, lowest_modes
+from .estimate import Checker, Estimate, assess, outline_error
 from .geometry import Region
 from .libraries import Mesh
 from .meshing import MeshTooLarge
@@ -21,7 +21,7 @@ from .surface import Surface
 
 MAX_COUNT = 30
 #: Modes found beyond those asked for. One of them might fall among the others as the mesh improves.
-_SPARE = 2
+SPARE = 2
 #: The side of an element in the coarsest mesh, for a region of area π, and the factor by which
 #: each of `finer_meshes` is finer than the last.
 COARSE, RATIO = 0.3, 1.5
@@ -44,6 +44,8 @@ _MOST_MESHES = 25
 #: Meshes up to this size are kept, so that the next Bond number need not make them again.
 _KEPT_UNKNOWNS = 20_000
 
+Assessed = tuple[Modes[PlaneMode], Estimate, Array]
+
 
 class Level:
     """One mesh of a region with its matrices, which serve every Bond number.
@@ -56,7 +58,9 @@ class Level:
         self.size = int(self.surface.basis.N)
         self._order = dissection(self.surface.layer.centres, self.surface.basis.element_dofs)
 
-    def eigenpairs(self, bond: float, count: int, edge: str) -> tuple[Array, Array, Array]:
+    def eigenpairs(
+        self, bond: float, count: int, edge: str, space: Subspace | None = None
+    ) -> tuple[Array, Array, Array]:
         """The largest 1/λ in the mesh's units, nodal values in columns, and each one's offset.
 
         The offset is the constant that the surface equation takes from Ŝξ, to keep the volume.
@@ -65,8 +69,10 @@ class Level:
         held = np.unique(surface.rim if _is_pinned(bond, edge) else surface.rim[:0])
         A = gravity * surface.mass + tension * surface.stiffness
         energy = Energy(A, surface.volumes, held, self._order)
-        inverse, u = lowest_modes(energy, surface.layer, count)
-        return inverse, u, energy.pressure(surface.layer.product(u) - energy.A @ u * inverse)
+        space = space or Subspace(self.size)
+        inverse, u = lowest_modes(energy, surface.layer, count, space)
+        Lu = space.LV @ (space.V.T @ (A @ u))
+        return inverse, u, energy.pressure(Lu - A @ u * inverse)
 
     def modes(
         self, inverse: Array, u: Array, offsets: Array, error: Array, bond: float, edge: str
@@ -79,20 +85,32 @@ class Level:
         ]
         return Modes(self.region, modes, self.size)
 
-    def solve(self, bond: float, count: int, edge: str) -> tuple[Modes[PlaneMode], Estimate, Array]:
-        """The modes with their errors, the details of those, and the part due to the outline."""
-        inverse, u, offsets = self.eigenpairs(bond, count + _SPARE, edge)
-        weights = energy_weights(self.region, bond)
-        estimate = assess(self.surface, inverse, u, *weights, _is_pinned(bond, edge))
+    @cached_property
+    def _curved_sides(self) -> tuple[Indices, Array, Array]:
+        """The triangle, the length and the turn of each side that stands for a curve."""
         middle, length, turn = meshing.curved_sides(self.region, self.arc)
-        triangle = self.surface.locate(middle)
+        return self.surface.locate(middle), length, turn
+
+    def solve(self, bond: float, count: int, edge: str) -> Assessed:
+        """The modes with their errors, the details of those, and the part due to the outline."""
+        pairs = self.eigenpairs(bond, count + SPARE, edge)
+        checker = Checker(self.surface, pairs[1])
+        return self.assessed(checker, pairs, np.eye(count + SPARE), bond, edge)
+
+    def assessed(
+        self, checker: Checker, pairs: tuple[Array, Array, Array], y: Array, bond: float, edge: str
+    ) -> Assessed:
+        """The same for some `eigenpairs`, with the coefficients `y` in a checker's vectors."""
+        (inverse, u, offsets), weights = pairs, energy_weights(self.region, bond)
+        estimate = assess(checker, inverse, u, y, *weights, _is_pinned(bond, edge))
+        triangle, length, turn = self._curved_sides
         density = estimate.energy[triangle] / self.surface.basis.dx.sum(axis=1)[triangle, None]
         outline = outline_error(density, length, turn)
         error = estimate.mesh + estimate.quadrature + outline
 
         # Eigenvalue k is at least the k-th of all the lower ends, whichever mode that came from.
         ends = np.sort(estimate.inverse * (1 + error))[::-1]
-        error = np.maximum(error, ends / estimate.inverse - 1)[:count]
+        error = np.maximum(error, ends / estimate.inverse - 1)[:-SPARE]
         return self.modes(estimate.inverse, u, offsets, error, bond, edge), estimate, outline
 
 
@@ -159,25 +177,27 @@ def _refined(level: Level, estimate: Estimate, excess: Array) -> Level:
     return Level(level.region, mesh, level.arc)
 
 
-def solve_to_tolerance(
-    region: Region, bond: float, count: int, edge: str, tolerance: float | None, progress: bool
-) -> Modes[PlaneMode]:
-    """Refine until each estimated error is within `tolerance`. A `bond` of 0 is the limit."""
-    tolerance = check_tolerance(tolerance, 1e-4, 1e-6)
-    count, finer = check_problem(region, bond, count, edge)
-    h = max(min(COARSE / RATIO, _START * (tolerance / 1e-4) ** 0.25) / finer**0.5, _FINEST_START)
-    rim = 0.6 * h
-    arc = min(rim, 0.6 * _START * (tolerance / 1e-4) ** (1 / 3))  # its error goes as the cube
-    report = Progress(progress)
-    level = first_level(region, h, rim, arc)
-    report(f"solving with {level.size:,} unknowns", at_once=level.size > _KEPT_UNKNOWNS)
-    result, estimate, outline = level.solve(bond, count, edge)
+class Refiner:
+    """A region's mesh, refined as the Bond numbers that it is given demand."""
 
-    with report:
+    def __init__(self, region: Region, finer: float, tolerance: float, report: Progress) -> None:
+        h = min(COARSE / RATIO, _START * (tolerance / 1e-4) ** 0.25) / finer**0.5
+        self.h, self.tolerance, self.report = max(h, _FINEST_START), tolerance, report
+        arc = 0.6 * min(
+            self.h, _START * (tolerance / 1e-4) ** (1 / 3)
+        )  # its error goes as the cube
+        self.level = first_level(region, self.h, 0.6 * self.h, arc)
+        size = self.level.size
+        report(f"solving with {size:,} unknowns", at_once=size > _KEPT_UNKNOWNS)
+
+    def settle(self, bond: float, edge: str, found: Assessed) -> Modes[PlaneMode]:
+        """From what was `found` on the present mesh, refine to the tolerance or the size limit."""
+        (result, estimate, outline), tolerance = found, self.tolerance
         for _ in range(_MOST_MESHES):
             if result.error.max() <= tolerance:
-                return result
-            report(f"error {result.error.max():.0e} with {level.size:,} unknowns; refining")
+                break
+            level, count = self.level, len(result)
+            self.report(f"error {result.error.max():.0e} with {level.size:,} unknowns; refining")
 
             # The modes that matter are those asked for, and any that might turn out to be.
             meshed = estimate.mesh + estimate.quadrature
@@ -185,19 +205,36 @@ def solve_to_tolerance(
             drawing = outline[matters].max()
             try:
                 if drawing > _OUTLINE_SHARE * tolerance:  # draw the ellipses again
-                    arc *= (_AIM * _OUTLINE_SHARE * tolerance / drawing) ** (1 / 3)
-                    level = first_level(region, h, rim, arc)
+                    arc = level.arc * (_AIM * _OUTLINE_SHARE * tolerance / drawing) ** (1 / 3)
+                    level = first_level(level.region, self.h, 0.6 * self.h, arc)
                 else:
-                    level = _refined(
-                        level, estimate, matters * meshed / (_AIM * (tolerance - drawing))
-                    )
+                    excess = matters * meshed / (_AIM * (tolerance - drawing))
+                    level = _refined(level, estimate, excess)
                 result, estimate, outline = level.solve(bond, count, edge)
             except MeshTooLarge:
                 break
-    checks.warn_unconverged(
-        f"solve reached a relative error of {result.error.max():.1e}, not {tolerance:g}, with "
-        f"{result.n:,} unknowns; a finer mesh would pass the size limit"
-    )
+            self.level = level
+        return result
+
+    def warn_if_short(self, name: str, error: float) -> None:
+        """Warn if the call of this `name` has not met the tolerance."""
+        if not error <= self.tolerance:
+            checks.warn_unconverged(
+                f"{name} reached a relative error of {error:.1e}, not {self.tolerance:g}, with "
+                f"{self.level.size:,} unknowns; a finer mesh would pass the size limit"
+            )
+
+
+def solve_to_tolerance(
+    region: Region, bond: float, count: int, edge: str, tolerance: float | None, progress: bool
+) -> Modes[PlaneMode]:
+    """Refine until each estimated error is within `tolerance`. A `bond` of 0 is the limit."""
+    tolerance = check_tolerance(tolerance, 1e-4, 1e-6)
+    count, finer = check_problem(region, bond, count, edge)
+    with Progress(progress) as report:
+        refiner = Refiner(region, finer, tolerance, report)
+        result = refiner.settle(bond, edge, refiner.level.solve(bond, count, edge))
+    refiner.warn_if_short("solve", result.error.max())
     return result
 
 

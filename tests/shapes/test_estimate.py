@@ -8,7 +8,7 @@ import pytest
 import shapely
 from numpy.testing import assert_allclose
 
-from icefish import Ellipse, Polygon, solve
+from icefish import Ellipse, Polygon, solve, sweep
 from icefish.shapes import refinements
 
 KINDS = ["slot", "neck", "comb", "annulus", "cross"]
@@ -107,6 +107,27 @@ def test_a_sharp_corner_is_solved():
     assert abs(rough.eigenvalue / fine.eigenvalue - 1) < rough.error
 
 
-def test_two_crossed_rectangles_peak_inside_by_the_independent_method(reference):
-    boxes = [(-1, -0.5, 1, 0.5), (-110, -0.018, 110, 0.018)]
-    assert 3e-6 < reference["boxes"](boxes, 1e-6, "free", 1, margin=True) < 6e-6
+def test_two_squares_peak_inside_by_both_methods(reference):
+    boxes = [(0, 0, 1, 1), (2, 0, 3.5, 1)]
+    spot = solve(Polygon([shapely.box(*box) for box in boxes]), 1, 1)[0].high_spot()
+    assert spot.margin == pytest.approx(
+        reference["boxes"](boxes, 1, "free", 1, margin=True), rel=0.03
+    )
+    assert not spot.on_edge
+
+
+@pytest.mark.parametrize("edge", ["free", "pinned"])
+@pytest.mark.parametrize(
+    "boxes", [[(0, 0, 8, 1)], [(0, 0, 2, 1), (0, 1, 1, 2)], [(0, 0, 1, 1), (2, 0, 3.5, 1)]]
+)
+def test_a_sweeps_true_error_is_within_its_estimate(boxes, edge, reference):
+    bonds = np.r_[math.inf, np.geomspace(100, 0.3, 12), 100]
+    shape = Polygon([shapely.box(*box) for box in boxes])
+    result = sweep(shape, bonds, 2, edge=edge, tolerance=2e-3, progress=False)
+    assert result.error.max() <= 2e-3 and (result.eigenvalues[1] == result.eigenvalues[-1]).all()
+    rows = range(13) if "SHAPE_CASES" in os.environ else [4 if edge == "free" else 9]
+    for row in rows:
+        exact = reference["boxes"](boxes, bonds[row], edge, 2)
+        ratio = (np.abs(result.eigenvalues[row] / exact - 1) / result.error[row]).max()
+        print(f"\nsweep ratio {ratio:.3f} {edge} Bo={bonds[row]:.3g}")
+        assert ratio < 1

@@ -6,7 +6,12 @@ import os
 import re
 from decimal import Decimal
 
+import astropy.units
+import ezdxf
+import ezdxf.path
+import geopandas
 import numpy as np
+import pandas
 import pytest
 import shapely
 from matplotlib.path import Path
@@ -72,10 +77,115 @@ def test_one_rectangle_in_many_forms(outline):
     assert_allclose(ring, Polygon(CORNERS).parts[0][0], atol=1e-14)
 
 
+def segments(corners, rng):
+    """The sides as separate lines, in any order and direction, with their ends rounded apart."""
+    ends = np.stack([corners, np.roll(corners, -1, axis=0) * (1 + 1e-14)], axis=1)
+    return [shapely.LineString(pair[:: rng.choice([1, -1])]) for pair in rng.permutation(ends)]
+
+
+def halves(corners):
+    """The polygon as two that overlap."""
+    whole = shapely.Polygon(corners)
+    return [whole & shapely.box(-9, -9, 0.2, 9), whole & shapely.box(-0.2, -9, 9, 9)]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_outline_in_every_form_and_either_direction_is_one_geometry(seed):
+    rng = np.random.default_rng(seed)
+    count = [3, 40][seed] if seed < 2 else int(rng.integers(4, 40))
+    z = rng.uniform(1, 2, count) * np.exp(
+        2j * np.pi * (np.arange(count) + rng.random() / 3) / count
+    )
+    expected = Polygon(z).geometry
+    for c in (np.c_[z.real, z.imag], np.c_[z.real, z.imag][::-1]):
+        area, lines = shapely.Polygon(c), segments(c, rng)
+        forms = [c, c.tolist(), c.T, c[:, None], c @ [1, 1j], np.c_[c, np.full(count, 7.0)]]
+        forms += [pandas.DataFrame(c, columns=["x", "y"]), Path(c), Path([*c, c[0]], closed=True)]
+        forms += [area, [area], area.exterior, shapely.LineString(c), shapely.MultiPoint(c)]
+        forms += [lines, shapely.MultiLineString(lines), halves(c), list(shapely.points(c))]
+        forms += [geopandas.GeoSeries(g, crs=32632) for g in (area, lines, shapely.points(c))]
+        forms += [geopandas.GeoDataFrame({"name": ["pond"]}, geometry=[area])]
+        for i, form in enumerate(forms):
+            made = [Polygon(form), Polygon([(-5, -5), (5, -5), (5, 5), (-5, 5)], [form])]
+            found = [made[0].geometry, shapely.Polygon(made[1].parts[0][1])]
+            if i != 16:  # two openings must not overlap
+                found += [Openings(form).geometry, Openings([form]).geometry]
+            assert all(expected.equals_exact(shapely.normalize(g), 1e-12) for g in found), i
+
+
+def test_three_arcs_make_one_circle():
+    t = np.linspace(0, 2 * np.pi / 3, 60)
+    arcs = [np.c_[np.cos(t + 2 * np.pi * k / 3), np.sin(t + 2 * np.pi * k / 3)] for k in range(3)]
+    circle = Polygon(shapely.MultiLineString(arcs))
+    assert quick(circle, math.inf)[0].eigenvalue == pytest.approx(2.755, abs=1e-3)
+    nested = Polygon([*shapely.linestrings(arcs), shapely.box(0, 0, 0.5, 0.5).exterior])
+    assert nested.geometry.area == pytest.approx(circle.geometry.area - 0.25)
+
+
 @pytest.mark.parametrize("radius", [1e-3, 1, 1e4])
-def test_a_path_keeps_its_curves_and_its_holes(radius):
-    ring = Path.make_compound_path(Path.circle((0, 0), radius), Path.circle((0, 0), radius / 2))
-    assert Polygon(ring).geometry.area == pytest.approx(0.75 * math.pi * radius**2, rel=1e-3)
+def test_a_path_is_filled_as_matplotlib_fills_it(radius):
+    def area(*circles):
+        return Polygon(Path.make_compound_path(*circles)).geometry.area / radius**2
+
+    outer, inner = Path.circle((0, 0), radius), Path.circle((0, 0), radius / 2)
+    assert area(outer, inner) == pytest.approx(math.pi, rel=1e-3)
+    backwards = Path(inner.vertices * [1, -1], inner.codes)
+    assert area(outer, backwards) == pytest.approx(0.75 * math.pi, rel=1e-3)
+    pair = [Path.circle((x * radius, 0), radius) for x in (-0.5, 0.5)]
+    assert area(*pair) == pytest.approx(5.055, abs=2e-3)
+
+
+def refused(call, advice):
+    with pytest.raises((ValueError, TypeError), match=re.escape(advice)):
+        call()
+
+
+def test_degrees_are_refused_and_the_advice_works():
+    pond = geopandas.GeoSeries([shapely.box(10, 60, 10.002, 60.001)], crs=4326)
+    for given in (pond, pond.to_frame("geometry")):
+        for call in (Polygon, Openings, lambda given: Polygon(SHORE, given)):
+            refused(lambda: call(given), ".estimate_utm_crs())")  # noqa: B023
+        ((ring,),) = Polygon(given.to_crs(given.estimate_utm_crs())).parts
+        assert_allclose(np.hypot(*(ring - np.roll(ring, 1, axis=0)).T), 111.4, rtol=2e-3)
+    refused(lambda: Polygon(pandas.DataFrame(CORNERS, columns=["lon", "lat"])), "may be degrees")
+    assert Polygon(shapely.geometry.shape(GEOJSON)).geometry.equals(BOX)
+
+    vertices = 100 * CORNERS * astropy.units.cm
+    refused(lambda: Polygon(vertices), "numpy.array(vertices.to('m'))")
+    assert Polygon(np.array(vertices.to("m"))).geometry.equals(BOX)
+
+
+@pytest.mark.parametrize(
+    "rows, area",
+    [
+        ([(0, 0, 0), (2, 0, 1), (2, 2, 0), (0, 2, 0)], 4 + math.pi / 2),
+        ([(x, y, math.tan(math.pi / 8)) for x, y in [(1, 0), (0, 1), (-1, 0), (0, -1)]], math.pi),
+    ],
+)
+def test_arcs_from_dxf_are_refused_and_the_advice_works(rows, area):
+    entity = ezdxf.new().modelspace().add_lwpolyline(rows, format="xyb", close=True)
+    for given in (rows, entity.get_points()):
+        refused(lambda: Polygon(given), "list(ezdxf.path.make_path(entity).flattening(0.001))")  # noqa: B023
+    flat = Polygon(list(ezdxf.path.make_path(entity).flattening(0.001)))
+    assert flat.geometry.area == pytest.approx(area, rel=2e-3)
+
+
+def test_a_circle_of_two_arcs_does_not_pass_silently_for_x_and_y():
+    refused(lambda: Polygon([(-1, 0, 0, 0, 1), (1, 0, 0, 0, 1)]), "ezdxf")
+    with pytest.warns(UserWarning, match="read as a list of x.*ezdxf"):
+        assert Polygon([(0, 1, 1), (0, 0, 1)]).geometry.area == 0.5
+
+
+def test_lines_with_two_readings_are_refused_and_the_advice_works():
+    lines = list(shapely.linestrings([CORNERS, CORNERS + 3]))
+    refused(lambda: Polygon(lines), "Openings([shapely.Polygon(line) for line in lines])")
+    assert Openings([shapely.Polygon(line) for line in lines]).geometry.area == 4
+    sides = segments(CORNERS, np.random.default_rng(0))
+    refused(lambda: Polygon(sides[:3]), "Close the gap with one more line")
+    assert Polygon(sides).geometry.area == pytest.approx(2)
+    loops = list(shapely.linearrings([CORNERS, CORNERS + 0.5]))
+    refused(lambda: Polygon(loops), "[shapely.Polygon(loop) for loop in loops]")
+    assert Polygon([shapely.Polygon(loop) for loop in loops]).geometry.area == 3.25
 
 
 @pytest.mark.parametrize(
@@ -87,6 +197,7 @@ def test_a_path_keeps_its_curves_and_its_holes(radius):
         lambda c: c @ [1, 1j],
         lambda c: c.T,
         Path,
+        pandas.DataFrame,
         shapely.Polygon,
     ],
 )
@@ -183,6 +294,9 @@ def test_a_shape_cannot_be_changed_under_its_meshes():
         (lambda: Polygon([(0, 0), (1, 0), (1, 1), (1, 0)]), "no area"),
         (lambda: Openings(CORNERS, CORNERS + (2, 0)), "more than a point"),
         (lambda: Polygon(Ellipse(1, 1), [[(1, 0), (0, 0.5), (0, 0)]]), "leave a gap"),
+        (lambda: Polygon(CORNERS, draft=0.1), r"thin ice.*Disc\(m, draft\)"),
+        (lambda: Ellipse(1, 1, draft=0.1), "draft is for Strip and Disc"),
+        (lambda: Openings(CORNERS, draft=0.1), "draft is for Strip and Disc"),
         (lambda: sweep(Disc(1), MASKED[:, 0] + 1), "bonds has masked"),
     ],
 )

@@ -16,6 +16,7 @@ from icefish import (
     critical_bond,
     progress,
     solve,
+    sweep,
 )
 from icefish.shapes import capillary_limit, eigenspace, meshing
 from icefish.shapes.single_layer import CHECKING, SingleLayer
@@ -90,6 +91,30 @@ def test_circle_critical_bond_and_limit():
     limit = capillary_limit(CIRCLE)
     assert limit[0].eigenvalue == pytest.approx(1e-9 * solve(Disc(1), 1e-9)[0].eigenvalue, rel=1e-4)
     assert len(eigenspace(limit)) == 24 and len(eigenspace(quick(OVAL))) == 1
+
+
+def test_a_sweep_of_the_circle_is_the_discs():
+    bonds = [30, 1, 7, math.inf, 8]
+    plane, disc = sweep(CIRCLE, bonds, 1), sweep(Disc(1), bonds, 1)
+    assert (np.abs(plane.eigenvalues / disc.eigenvalues - 1) < plane.error).all()
+    assert_allclose(np.hypot(*plane.high_spots.T), disc.high_spots, atol=1e-2)
+
+
+@pytest.mark.parametrize("aspect, star", [(1, 2.23), (0.9995, 6.16)])
+def test_a_rectangle_that_is_nearly_square_has_a_rectangles_threshold(aspect, star):
+    shape = Polygon(CORNERS * (1, aspect))
+    assert critical_bond(shape) == pytest.approx(star, rel=0.02)
+    assert all(mode.high_spot().on_edge for mode in eigenspace(solve(shape, 5))) == (star > 5)
+
+
+@pytest.mark.parametrize("bond", [0.1, 30])
+def test_the_curvature_in_a_corner_is_that_of_the_profile(bond):
+    mode = solve(Polygon([(0, 0), (3, 0), (0, 1.5)]), bond, 1, tolerance=1e-5)[0]
+    distance = np.linspace(0, 0.06 if bond < 1 else 0.01, 12)  # within which it is a parabola
+    heights = np.abs(mode.profile(3 - distance, distance / 4))
+    bend = 2 * np.polyfit(distance * math.hypot(1, 1 / 4), heights, 3)[1]
+    assert mode.edge_curvature() == pytest.approx(bend, rel=0.2)
+    assert mode.high_spot().on_edge == (bend < 0) == (bond < 1)
 
 
 @pytest.mark.parametrize(
@@ -174,7 +199,6 @@ def test_islands_and_several_openings_from_shapely():
         (lambda: Polygon(shapely.Polygon()), "vertices"),
         (lambda: Polygon(CORNERS, [CORNERS / 2, CORNERS + 5]), r"holes\[1\] .* near \(5, 5\)"),
         (lambda: Polygon(CORNERS, [CORNERS / 2, CORNERS / 3]), r"holes\[1\]"),
-        (lambda: Polygon(CORNERS, CORNERS / 2), r"holes=\[outline"),
         (lambda: Openings(CIRCLE, SQUARE), "openings 0 and 1 meet near"),
         (lambda: Ellipse(1, 0), "b must"),
         (lambda: solve(CIRCLE, 1, n=50), "tolerance"),
@@ -206,6 +230,9 @@ def test_progress_and_the_warning_at_the_size_limit(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     with pytest.warns(ConvergenceWarning, match="reached a relative error of"):
         solve(Ellipse(1, 1), 1, edge="pinned")
+    assert "unknowns" in capsys.readouterr().err
+    with pytest.warns(ConvergenceWarning, match="sweep reached a relative error of"):
+        assert sweep(Ellipse(1, 1), [1, 2, 3], edge="pinned").error.max() < 1e-2
     assert "unknowns" in capsys.readouterr().err
 
 

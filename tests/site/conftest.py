@@ -95,8 +95,14 @@ class Environment:
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
         (packages,) = folder.glob("lib/*/site-packages")
         for entry in Path(sysconfig.get_path("purelib")).iterdir():
-            if "icefish" not in entry.name and entry.name not in ("__pycache__", *without):
-                (packages / entry.name).symlink_to(entry)
+            if "icefish" not in entry.name and entry.name.split("-")[0] not in (
+                "__pycache__",
+                *without,
+            ):
+                if entry.suffix == ".dist-info":  # as in any real environment, these are folders
+                    shutil.copytree(entry, packages / entry.name)
+                else:
+                    (packages / entry.name).symlink_to(entry)
         self.python = str(folder / "bin/python")
         found = subprocess.run([self.python, "-I", "-c", "import icefish"], capture_output=True)
         assert found.returncode
