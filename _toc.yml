@@ -23,6 +23,7 @@ parts:
     chapters:
       - file: book/appendix-a
       - file: book/appendix-b
+      - file: book/appendix-c
   - caption: Reference
     chapters:
       - file: book/run

@@ -3,6 +3,8 @@
 Arrays along j start at ``family.first``. A *series* is an array of coefficients of the h_j.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from .apertures import Family
@@ -43,27 +45,32 @@ def stencil(family: Family, mu: Array, edge: str) -> Array:
     return -trace[:-1] / trace[1:]
 
 
-def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Array:
-    """Σ_k weights[k] · start · P_k^(a,b)(t), by the three-term recurrence (DLMF 18.9.2).
-
-    If `weights` is a matrix, there is a sum for each of its columns.
-    """
-    # P_{k+1} = (A_k t + B_k) P_k − C_k P_{k−1}. The formulas are 0/0 at k = 0, so that comes first.
-    k = np.arange(1.0, len(weights))
+@lru_cache(maxsize=8)  # a search for the high spot sums one series many times
+def _recurrence(count: int, a: float, b: float) -> list[tuple[float, float, float]]:
+    """A_k, B_k and C_k in P_{k+1} = (A_k t + B_k) P_k − C_k P_{k−1} (DLMF 18.9.2)."""
+    k = np.arange(1.0, count)  # the formulas are 0/0 at k = 0, so that comes first
     c, d = 2 * k + a + b, 2 * (k + 1) * (k + a + b + 1)
     A = [(a + b) / 2 + 1, *((c + 1) * (c + 2) / d).tolist()]
     B = [(a - b) / 2, *((a**2 - b**2) * (c + 1) / (c * d)).tolist()]
     C = [0.0, *(2 * (k + a) * (k + b) * (c + 2) / (c * d)).tolist()]
+    return list(zip(A, B, C))[:count]
 
+
+def jacobi_sum(weights: Array, a: float, b: float, t: Array, start: Array) -> Array:
+    """Σ_k weights[k] · start · P_k^(a,b)(t), by the three-term recurrence.
+
+    If `weights` is a matrix, there is a sum for each of its columns.
+    """
+    steps = _recurrence(len(weights), a, b)
     x, current = unwrap(t), unwrap(start)  # for one point, plain floats are quicker than NumPy's
     total = previous = 0 * current
     if weights.ndim == 2:  # then it pays to keep every P_k, and sum by a matrix product
         table = np.empty((len(weights), *t.shape))
-        for row, (A_k, B_k, C_k) in enumerate(zip(A, B, C)):
+        for row, (A_k, B_k, C_k) in enumerate(steps):
             table[row] = current
             previous, current = current, (A_k * x + B_k) * current - C_k * previous
         return np.tensordot(weights.T, table, 1)
-    for weight, A_k, B_k, C_k in zip(weights.tolist(), A, B, C):
+    for weight, (A_k, B_k, C_k) in zip(weights.tolist(), steps):
         total = total + weight * current
         previous, current = current, (A_k * x + B_k) * current - C_k * previous
     return np.asarray(total)

@@ -47,8 +47,8 @@ def find_high_spot(
     equal but for rounding.
     """
 
-    def rise(r: Array) -> Array:  # half the slope of |ξ|²
-        return (profile(r, 0).conj() * profile(r, 1)).real
+    def rise(r: Array, value: Array | None = None) -> Array:  # half the slope of |ξ|²
+        return ((profile(r, 0) if value is None else value).conj() * profile(r, 1)).real
 
     # Equal steps in angle crowd the points towards the rim, as the profile's features do.
     points = _POINTS + _POINTS_PER_NODE * nodes + 2 * math.isqrt(order)
@@ -56,7 +56,8 @@ def find_high_spot(
     grid = np.r_[_OFF_CENTRE, np.cos(angle), 1 - angle[-1] ** 2 * _TOWARDS_THE_RIM]
 
     # A crest lies wherever |ξ| stops rising. The centre is a candidate too.
-    rising, height = rise(grid) > 0, np.abs(profile(grid, 0))
+    values = profile(grid, 0)
+    rising, height = rise(grid, values) > 0, np.abs(values)
     candidates = [0.0]
     for i in np.flatnonzero(rising[:-1] & ~rising[1:]):
         if height[i : i + 2].max() > _CONTENDER * height.max():

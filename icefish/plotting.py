@@ -9,10 +9,10 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib import colormaps, rcParams
+from matplotlib import rcParams
 from matplotlib.figure import Figure
-from PIL import Image
 
+from .animation import Wave
 from .checks import Array
 from .profiles import LineMode
 from .tables import data_url, download_link
@@ -68,7 +68,7 @@ class Picture:
 
 def _saved(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
-    dpi = 100 if kind == "png" else 200  # in the others it applies only to rasterised parts
+    dpi = 200  # which applies only to rasterised parts
     figure.savefig(stream, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     return stream.getvalue()
 
@@ -122,36 +122,8 @@ def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
     return figure
 
 
-def animate_disc(mode: LineMode, alt: str, frames: int = 20) -> Picture:
-    """One period of a disc's mode as a looping GIF, with a still for print."""
-    r, theta = np.sin(np.linspace(0, np.pi / 2, 16)), np.linspace(0, 2 * np.pi, 41)[:, None]
-    spot = mode.high_spot()
-    shape = mode.profile(r) * np.cos(mode.family.order * theta) / mode.profile(spot)
-    figure, ax = panels(projection="3d", computed_zorder=False)
-    figure.set_size_inches(5, 2.8)
-    figure.set_layout_engine("none")
-    plt.close(figure)
-    images = []
-    for phase in np.exp(2j * np.pi * np.arange(frames) / frames):
-        ax.clear()
-        x, y, z = r * np.cos(theta), r * np.sin(theta), (shape * phase).real
-        ax.plot(x[:, -1], y[:, -1], 0, color="0.35", linewidth=1, linestyle="--", zorder=3)
-        ax.plot_surface(
-            x, y, z, cmap=colormaps["Blues_r"], vmin=-2.2, vmax=1.8, edgecolor="w", linewidth=0.2
-        )
-        ax.plot([spot], [0], [phase.real], "o", color=COLOURS[3], zorder=4)
-        ax.set(xlim=(-1, 1), ylim=(-1, 1), zlim=(-1, 1))
-        ax.set_box_aspect((1, 1, 0.35), zoom=2.3)
-        ax.view_init(24, -100)
-        ax.set_axis_off()
-        for artist in [*ax.collections, *ax.lines]:
-            artist.set_clip_on(False)
-        images.append(_saved(figure, "png"))
-    first, *rest = (Image.open(io.BytesIO(image)).convert("RGB") for image in images)
-    stream = io.BytesIO()
-    first.save(stream, "GIF", save_all=True, append_images=rest, duration=110, loop=0)
-    markup = (
-        '<details open><summary>Animation (click to hide)</summary><img class="icefish-figure" '
-        f'alt="{html.escape(alt)}" src="{data_url(stream.getvalue(), "image/gif")}"></details>'
-    )
-    return Picture({"text/html": markup, "image/png": _base64(images[0]), "text/plain": alt})
+def animate_disc(mode: LineMode, alt: str, frames: int = 20) -> Wave:
+    """``mode.animate(frames)``, with `alt` text."""
+    wave = mode.animate(min(max(frames, 4), 200))
+    wave.alt = alt
+    return wave

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
-from scipy.interpolate import BSpline, make_interp_spline
 
 from . import basis, checks
 from .apertures import Family
@@ -14,14 +13,18 @@ from .checks import Array, Numbers
 from .extras import axes_or_new
 from .high_spot import find_high_spot
 from .modes import Mode
+from .section import Section
 from .water import Water
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: Enough points that a spline, or a plotted curve, follows a profile with no nodes; and more
-#: for each node that it has.
-_SPLINE_POINTS, _PLOT_POINTS, _POINTS_PER_NODE = 1024, 200, 32
+    from .animation import Wave
+
+#: Enough points that a plotted curve follows a profile with no nodes; and more for each node.
+_PLOT_POINTS, _POINTS_PER_NODE = 200, 32
+#: An animation has so many frames in a period, and shows a damped mode for so many periods.
+_FRAMES, _DAMPED_PERIODS = 24, 3
 #: The promise for a high spot: six decimals, or a warning once the basis has reached this size.
 SPOT_ACCURACY, MAX_PROFILE_SIZE = 1e-6, 80_000
 #: In a deep well the strip's crests are all equally high, and are computed so to about this.
@@ -145,9 +148,8 @@ class LineMode(Mode):
         family, series = self.family, self.series
         x = checks.coordinates("x", x, -math.inf if family.dimension == 1 else 0)
         x, z = checks.broadcast(x=x, z=checks.coordinates("z", z, high=0))
-        waves = self.rank + math.sqrt(family.order)
         layer = self._water.potential(
-            series, lambda s: self._spline(np.arccos(s)), np.abs(x), z, waves
+            series, np.abs(x), z, self.rank + math.isqrt(family.order) + 1
         )
         if family.order:
             layer = layer * np.sign(x)
@@ -160,12 +162,6 @@ class LineMode(Mode):
     def _lift(self) -> float:
         """The vertical velocity ∂Φ/∂z under a surface of unit height."""
         return self.frequency
-
-    @cached_property
-    def _spline(self) -> BSpline:
-        """ξ against arccos r, for the millions of values that the potential needs."""
-        angle = np.linspace(0, np.pi / 2, _SPLINE_POINTS + _POINTS_PER_NODE * self.rank)
-        return make_interp_spline(angle, self.profile(np.cos(angle)), k=7)
 
     def high_spot(self) -> float:
         """Where ``|ξ|`` is largest in [0, 1]. It is exactly 1.0 on the edge."""
@@ -218,6 +214,26 @@ class LineMode(Mode):
         ax.plot(spot, self.profile(spot).real, marker, ms=size, color=curve.get_color())
         ax.set(xlabel="$x$" if strip else "$r$", ylabel=r"$\xi$")
         return ax
+
+    def animate(self, frames: int = _FRAMES, ax: "Axes | None" = None) -> "Wave":
+        """A Matplotlib animation of a section through the hole, with a dot on the high spot.
+
+        It has so many `frames` in a period, from 4 to 200, and plays in a notebook. The height is
+        exaggerated. A damped mode is followed for three periods.
+        """
+        from .animation import Wave  # Matplotlib is slow to import
+
+        frames, omega, spot = (
+            checks.integer("frames", frames, 4, 200),
+            self.frequency,
+            self.high_spot(),
+        )
+        decay, periods = (omega.imag / omega.real, _DAMPED_PERIODS) if omega.imag else (0, 1)
+        phase = 2 * np.pi * np.arange(frames * periods) / frames
+        section = Section(self._water, self.series[None] / self.profile(spot), 60 + 8 * self.rank)
+        weights = (np.exp((1j - decay) * phase)[:, None] * section.weights).real
+        title = f"Bo = {self.bond:g}, ω = {omega.real:.3f}".replace("inf", "∞")
+        return Wave(section, weights, spot, [title] * len(phase), ax)
 
     @staticmethod
     def _plot_all(modes: Sequence["LineMode"], labels: list[str], ax: "Axes | None") -> "Axes":

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 
 from . import assembly, basis
 from .apertures import Aperture, Family, check_thin
 from .checks import Array
 from .potential import single_layer_potential
+
+#: Enough points that a spline follows a profile with no nodes, and more for each wave.
+_SPLINE_POINTS, _POINTS_PER_WAVE = 1024, 32
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class Water:
     """
 
     family: Family
+    draft: float = 0.0
     #: The promise for each λ: twelve digits, or a warning.
     accuracy: ClassVar[float] = 1e-12
     #: The estimated error at which refinement stops, so as to keep that promise with a margin.
@@ -59,15 +64,20 @@ class Water:
         ratio = (series @ layer) / (series @ basis.edge_values(family, size))
         return float(family.m**2 + bond * (1 - eigenvalue * ratio))
 
-    def potential(
-        self, series: Array, profile: Callable[[Array], Array], r: Array, z: Array, waves: float
-    ) -> Array:
-        """The flow with ∂Φ/∂z = ξ on the surface, given both its series and its `profile`.
+    def potential(self, series: Array, r: Array, z: Array, waves: int) -> Array:
+        """The flow with ∂Φ/∂z = ξ on the surface, for a profile of about so many `waves`.
 
         If the hole keeps its volume, Φ has zero mean there. If not, it is zero far away.
         """
         mean = series @ assembly.single_layer_mean(self.family, len(series))
+        profile = self._quick_profile(series, waves)
         return single_layer_potential(self.family, profile, r, z, waves) - mean
+
+    def _quick_profile(self, series: Array, waves: int) -> Callable[[Array], Array]:
+        """ξ by a spline in arccos r, for the millions of values that the potential needs."""
+        angle = np.linspace(0, np.pi / 2, _SPLINE_POINTS + _POINTS_PER_WAVE * waves)
+        spline = make_interp_spline(angle, basis.evaluate(self.family, series, np.cos(angle)), k=7)
+        return lambda r: spline(np.arccos(r))
 
 
 #: Gives the water under a hole, for a family and the number of its modes that are wanted.

@@ -3,6 +3,7 @@
   const byId = (id) => document.getElementById(id);
   const [hole, draft, law, slider] = ["hole", "draft", "law", "bond"].map(byId);
   const { bonds, x } = ICEFISH;
+  const wave = icefishWave(document.querySelector(".icefish-wave"));
   const HEIGHT = 250, LEFT = 52, RIGHT = 14, TOP = 24, BOTTOM = 44;
 
   // An axis: its title, its ticks, and where a value lies between its ends, from 0 to 1.
@@ -53,6 +54,7 @@
     const shown = Number(bond.toPrecision(3));
     const decay = law.value === "hocking" ? `, decay rate ${set.decays[i].toPrecision(3)}` : "";
     const place = spot === 1 ? "on the edge" : `inside, at ${position} = ${spot.toFixed(4)}`;
+    wave.show(data.section, set.modes[i]);
     byId("readout").textContent = `Bo = ${shown}: ω = ${omega.toFixed(4)}${decay}. The high spot is ${place}.`;
     slider.setAttribute("aria-valuetext", `Bond number ${shown}`);
   }

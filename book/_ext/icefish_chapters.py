@@ -1,4 +1,4 @@
-"""What a chapter is, and which files go with it.
+"""What a chapter is, what its stubs are, and which files go with it.
 
 The build, pytest, the browser and a download all run a chapter in a folder that holds these files
 and no others. So a chapter that builds has everything that its readers will need.
@@ -22,6 +22,10 @@ PAGES = {".md", ".ipynb"}
 _MACHINERY = {"_ext", "_static", "_tools", "measured", "references.bib"}
 #: A chapter's files travel inside its notebook, which an editor must still be able to open.
 MAX_BYTES = 20_000_000
+_REGION = re.compile(
+    r"^( *)#+ *BEGIN (SOLUTION|HIDDEN TESTS) *$.*?^ *#+ *END \2 *$", re.MULTILINE | re.DOTALL
+)
+_ANSWER = re.compile(r"^( *[\w, ]+?) *= .*# *SOLUTION *$", re.MULTILINE)
 
 
 def read(page: Path) -> NotebookNode:
@@ -36,6 +40,21 @@ def read(page: Path) -> NotebookNode:
 def is_chapter(page: Path) -> bool:
     """Whether this is a page with code to run."""
     return page.suffix in PAGES and any(cell.cell_type == "code" for cell in read(page).cells)
+
+
+def stub(code: str) -> str:
+    """Code as a student gets it, without what is marked in nbgrader's or Otter's way."""
+
+    def gap(region: re.Match[str]) -> str:
+        indent = region[1]
+        if region[2] != "SOLUTION":
+            return ""
+        # Only a function may raise, since an untouched notebook must run to its end.
+        in_function = indent and re.search(r"^ *def ", code[: region.start()], re.MULTILINE)
+        filler = "raise NotImplementedError" if in_function else "..."
+        return f"{indent}# YOUR CODE HERE" + (f"\n{indent}{filler}" if indent else "")
+
+    return _ANSWER.sub(r"\1 = ...", _REGION.sub(gap, code))
 
 
 def _is_litter(name: str) -> bool:

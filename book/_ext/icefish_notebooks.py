@@ -14,9 +14,9 @@ from urllib.parse import quote
 
 import icefish_install as install
 import nbformat
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 from docutils import nodes
-from icefish_chapters import files_of
+from icefish_chapters import files_of, stub
 from icefish_wheels import FIRST_RELEASE, wheel_name
 from markdownify import markdownify
 from nbformat import NotebookNode
@@ -53,22 +53,33 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
         junk.decompose()
 
     # Solutions go to the end, so that a reader can try an exercise without seeing its answer.
-    solutions = [solution.extract() for solution in soup.select("div.solution")]
+    # A stub takes the place of each of their cells.
+    def mark(text: str) -> Tag:
+        return soup.new_tag("p", string=text)
+
+    def number(cell: Tag) -> str:
+        return next(name for name in cell["class"] if name.startswith(_MARK)).removeprefix(_MARK)
+
+    for exercise in soup.select("div.exercise"):  # each has a cell of its own
+        exercise.insert_before(mark(f"{_MARK}break0"))
+        exercise.insert_after(mark(f"{_MARK}break0"))
+    solutions = soup.select("div.solution")
+    for solution in solutions:
+        stubs = [mark(f"{_MARK}stub{number(cell)}") for cell in solution.select("div.cell")]
+        solution.replace_with(mark(""), *stubs)
     if solutions:
         soup.extend([soup.new_tag("h2", string="Solutions"), *solutions])
 
     formulas = []
     for math in soup.select(".math"):
-        number = math.select_one(".eqno")
-        tag = rf" \tag{{{number.extract().text.strip('() ')}}}" if number else ""
+        label = math.select_one(".eqno")
+        tag = rf" \tag{{{label.extract().text.strip('() ')}}}" if label else ""
         tex = math.text.strip()[2:-2].strip()
         formulas.append(f"\n\n$$\n{tex}{tag}\n$$\n\n" if math.name == "div" else f"${tex}$")
         math.replace_with(f"icefishmath{len(formulas) - 1}x")
 
     for cell in soup.select("div.cell"):
-        mark = soup.new_tag("p")
-        mark.string = next(name for name in cell["class"] if name.startswith(_MARK))
-        cell.replace_with(mark, *cell.select("figcaption p"))
+        cell.replace_with(mark(f"{_MARK}{number(cell)}"), *cell.select("figcaption p"))
     for title in soup.select(".admonition-title"):
         text = " ".join(title.text.split())
         title.clear()
@@ -93,24 +104,41 @@ def lighten(output: NotebookNode) -> NotebookNode:
     return output
 
 
+def copy_of(cell: NotebookNode, source: str | None = None) -> NotebookNode:
+    """A code cell with its outputs, or with another `source` and none."""
+    tags = cell.metadata.get("tags", [])
+    copy = (folded if "remove-cell" in tags else nbformat.v4.new_code_cell)(source or cell.source)
+    if source is None:
+        copy.outputs, copy.execution_count = list(map(lighten, cell.outputs)), cell.execution_count
+    if tags:
+        copy.metadata.tags = tags
+    return copy
+
+
 def to_cells(markdown: str, executed: NotebookNode) -> list[NotebookNode]:
     """Interleave a page's prose with the code cells of its executed notebook."""
-    code = {i: cell for i, cell in enumerate(executed.cells) if cell.cell_type == "code"}
-    pieces = re.split(rf"{_MARK}(\d+)", markdown)
-    marks = [int(mark) for mark in pieces[1::2]]
-    hidden = [i for i in code if i not in marks]  # cells that the page hides come along too
-    cells = []
-    for prose, mark in zip(pieces[::2], [*marks, len(executed.cells)]):
+    first, *pieces = re.split(rf"{_MARK}(stub|break|)(\d+)", markdown)
+    marks = list(zip(pieces[::3], map(int, pieces[1::3]), pieces[2::3]))
+
+    # A cell that the page hides, as it hides a check, goes with the last one that it shows.
+    followers: dict[int, list[NotebookNode]] = {i: [] for kind, i, _ in marks if not kind}
+    cells: list[NotebookNode] = []
+    hidden = cells
+    for i, cell in enumerate(executed.cells):
+        if i in followers:
+            hidden = followers[i]
+        elif cell.cell_type == "code":
+            hidden.append(copy_of(cell))
+
+    for kind, i, prose in [("break", 0, first), *marks]:
+        cell = executed.cells[i]
+        if not kind:
+            cells += [copy_of(cell), *followers[i]]
+        elif kind == "stub" and stub(cell.source) != cell.source:
+            checks = [c for c in followers[i] if "check" in c.metadata.get("tags", [])]
+            cells += [copy_of(cell, stub(cell.source)), *(copy_of(c, c.source) for c in checks)]
         if prose.strip():
             cells.append(nbformat.v4.new_markdown_cell(re.sub(r"\n\s*\n", "\n\n", prose).strip()))
-        for i in [*(i for i in hidden if i < mark), mark]:
-            if cell := code.pop(i, None):
-                outputs, count = [lighten(output) for output in cell.outputs], cell.execution_count
-                cells.append(
-                    nbformat.v4.new_code_cell(cell.source, outputs=outputs, execution_count=count)
-                )
-                if tags := cell.metadata.get("tags"):
-                    cells[-1].metadata.tags = tags
     return cells
 
 

@@ -22,7 +22,7 @@ from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "book/_ext"))
-from icefish_chapters import PAGES, files_below, read  # noqa: E402
+from icefish_chapters import PAGES, files_below, read, stub  # noqa: E402
 
 #: A file or folder in book/ whose name starts like this is the teacher's alone.
 PRIVATE = "private"
@@ -33,12 +33,8 @@ _SOLUTION = re.compile(
     rf"|^({_FENCE})\{{solution\}}.*?^\2 *$",
     re.MULTILINE | re.DOTALL,
 )
-#: nbgrader's way, within code.
-_REGION = re.compile(
-    r"^( *)#+ *BEGIN (SOLUTION|HIDDEN TESTS) *$.*?^ *#+ *END \2 *$", re.MULTILINE | re.DOTALL
-)
 _MARKER = re.compile(
-    rf"{_FENCE}\{{solution|^ *#+ *(BEGIN|END) (SOLUTION|HIDDEN TESTS)", re.MULTILINE
+    rf"{_FENCE}\{{solution|^ *#+ *(BEGIN|END) (SOLUTION|HIDDEN TESTS)|# *SOLUTION *$", re.MULTILINE
 )
 #: A shorter line, such as "return x", could turn up anywhere by chance.
 _TELLING_LENGTH = 16
@@ -47,15 +43,18 @@ _TELLING_LENGTH = 16
 def without_solutions(text: str, name: str) -> str:
     """Remove every solution from some text. Refuse if their markers do not pair up."""
 
-    def stub(region: re.Match[str]) -> str:
-        return f"{region[1]}...  # YOUR CODE HERE" if region[2] == "SOLUTION" else ""
+    def answers(solution: re.Match[str]) -> str:
+        """Of the cells in a solution, those with marked answers stay, to become stubs."""
+        cells = re.findall(r"(\n\0\d+\n)([^\0]*?)(?=\n\0|\Z)", solution[0])
+        return "".join(number + text * (stub(text) != text) for number, text in cells)
 
     gates = re.findall(rf"{_FENCE}\{{solution-(start|end)\}}", text)
-    stripped = _REGION.sub(stub, _SOLUTION.sub("", text))
+    stripped = "\0".join(map(stub, _SOLUTION.sub(answers, text).split("\0")))
     if gates != ["start", "end"] * (len(gates) // 2) or _MARKER.search(stripped):
         raise ValueError(
             f"{name}: give each solution-start its solution-end, both unindented, and each BEGIN "
-            "SOLUTION its END SOLUTION, so that the solutions can be removed"
+            "SOLUTION its END SOLUTION, and keep a `name = ...  # SOLUTION` to one line, so that "
+            "the solutions can be removed"
         )
     return stripped
 
@@ -67,11 +66,9 @@ def student_notebook(notebook: NotebookNode, name: str) -> NotebookNode:
         if (
             "solution" in cell.metadata.get("tags", [])
             or marked
-            and not _REGION.search(cell.source)
+            and stub(cell.source) == cell.source
         ):
-            cell.source = (
-                "...  # YOUR CODE HERE" if cell.cell_type == "code" else "YOUR ANSWER HERE"
-            )
+            cell.source = "# YOUR CODE HERE" if cell.cell_type == "code" else "YOUR ANSWER HERE"
     # A solution may span cells, so treat them as one text, with each cell's number above it.
     joined = "".join(f"\n\0{i}\n{cell.source}" for i, cell in enumerate(notebook.cells))
     pieces = re.split(r"\n\0(\d+)\n", without_solutions(joined, name))

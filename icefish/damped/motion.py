@@ -3,17 +3,24 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .. import basis, checks
 from ..checks import Array, Indices, Numbers
 from ..extras import axes_or_new
+from ..section import Section
 from .oscillators import Oscillators, Waves
 from .stepping import Steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ..animation import Wave
+
 #: The most heights that `Motion.profile` returns at once, which take 160 MB.
 MAX_HEIGHTS = 20_000_000
+#: A rim at less than this part of its greatest speed is called stuck.
+_STUCK = 1e-3
 
 
 class Motion:
@@ -69,6 +76,26 @@ class Motion:
         ax.set(xlabel="$t$", ylabel="height")
         ax.legend()
         return ax
+
+    def animate(self, frames: int = 100, ax: "Axes | None" = None) -> "Wave":
+        """A Matplotlib animation of a section through the hole, with a dot on the rim.
+
+        It shows at most so many `frames`, up to 1000, evenly chosen among the `times`, and says
+        when the rim is stuck. It plays in a notebook. The height is exaggerated.
+        """
+        from ..animation import Wave  # Matplotlib is slow to import
+
+        count = min(checks.integer("frames", frames, 1, 1000), len(self.times))
+        chosen = np.linspace(0, len(self.times) - 1, count).round().astype(np.intp)
+        series = self._history.amplitudes(self._rows[chosen]) @ self._system.series
+        section = Section(self._system.water, series)
+        moves = np.abs(np.diff(self.rim[chosen], append=self.rim[chosen[-1] - 1]))
+        stuck = moves <= _STUCK * moves.max() + 1e-9 * np.abs(self.rim).max()
+        titles = [
+            f"t = {time:.1f}, the rim {'is stuck' if still else 'slips'}"
+            for time, still in zip(self.times[chosen], stuck)
+        ]
+        return Wave(section, section.weights, 1.0, titles, ax)
 
     def __repr__(self) -> str:
         return (

@@ -12,7 +12,7 @@ from scipy.linalg import eig, eigh, solve
 
 from .. import basis
 from ..assembly import Pencil, rim_response
-from ..checks import Array, ComplexArray
+from ..checks import Array, ComplexArray, Indices
 from ..water import Water
 
 #: Times are taken in blocks, to bound the memory.
@@ -67,6 +67,11 @@ class Waves:
     def project(self, matrix: Array) -> Array:
         """y @ `matrix`, with a row for each time."""
         return np.vstack(list(self._blocks(self._states[:, : self._size] @ matrix)))
+
+    def amplitudes(self, rows: Indices) -> Array:
+        """y at some of the times."""
+        waves = np.exp(np.outer(self._times[rows], self._rates))
+        return (waves @ self._states[:, : self._size]).real
 
     def energy(self) -> Array:
         """½A + ½B at each time."""

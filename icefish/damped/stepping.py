@@ -114,6 +114,10 @@ class Steps:
         """y @ `matrix`, with a row for each time."""
         return self._amplitudes @ matrix
 
+    def amplitudes(self, rows: Indices) -> Array:
+        """y at some of the times."""
+        return self._amplitudes[rows]
+
     def energy(self) -> Array:
         """½A + ½B at each time."""
         return self._energy

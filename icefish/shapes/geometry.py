@@ -231,4 +231,6 @@ def _tidy(ring: Geometry, ellipses: list[Ellipse]) -> Ring:
             return ellipse
     points = shapely.get_coordinates(ring)
     simple = shapely.Polygon(points).simplify(noise(points))
-    return np.array(simple.normalize().exterior.coords[:-1])
+    # That never goes down to a triangle, so go over it once more as a line.
+    line = shapely.LineString(simple.normalize().exterior).simplify(noise(points), False)
+    return np.array(line.coords[:-1])

@@ -127,8 +127,7 @@ def _rounded_up(size: int) -> int:
 class Well(Water):
     """The water in and under a well of depth `draft`, with so many `functions` in its mouth."""
 
-    draft: float
-    functions: int
+    functions: int = 20
     accuracy: ClassVar[float] = 1e-7
     target: ClassVar[float] = 1e-8
     has_wall: ClassVar[bool] = True
@@ -199,9 +198,7 @@ class Well(Water):
             family.m**2 - kappa**2 - bend / (series @ basis.edge_values(family, len(series)))
         )
 
-    def potential(
-        self, series: Array, profile: Callable[[Array], Array], r: Array, z: Array, waves: float
-    ) -> Array:
+    def potential(self, series: Array, r: Array, z: Array, waves: int) -> Array:
         """The flow with ∂Φ/∂z = ξ on the surface, in the well and under the ice."""
         family, D, mouth, c = self.family, self.draft, _mouth(self), self.in_modes(series)
         under = z <= -D
@@ -211,7 +208,8 @@ class Well(Water):
                 f"|x| ≤ 1, or z ≤ −draft = {-D:g}"
             )
         w, e, result = mouth.fluxes, mouth.flux @ c, np.zeros(r.shape, series.dtype)
-        waves = waves + w.stop / 8  # for the later w_i, which are small
+        profile = self._quick_profile(series, waves)
+        waves += w.stop // 8  # for the later w_i, which are small
         result[under] = single_layer_potential(
             family, partial(w.sum, e), r[under], z[under] + D, waves
         )

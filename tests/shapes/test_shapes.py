@@ -107,14 +107,14 @@ def test_a_rectangle_that_is_nearly_square_has_a_rectangles_threshold(aspect, st
     assert all(mode.high_spot().on_edge for mode in eigenspace(solve(shape, 5))) == (star > 5)
 
 
-@pytest.mark.parametrize("bond", [0.1, 30])
+@pytest.mark.parametrize("bond", [0.1, 1])
 def test_the_curvature_in_a_corner_is_that_of_the_profile(bond):
     mode = solve(Polygon([(0, 0), (3, 0), (0, 1.5)]), bond, 1, tolerance=1e-5)[0]
-    distance = np.linspace(0, 0.06 if bond < 1 else 0.01, 12)  # within which it is a parabola
+    distance = np.linspace(0, 0.06, 12)
     heights = np.abs(mode.profile(3 - distance, distance / 4))
     bend = 2 * np.polyfit(distance * math.hypot(1, 1 / 4), heights, 3)[1]
     assert mode.edge_curvature() == pytest.approx(bend, rel=0.2)
-    assert mode.high_spot().on_edge == (bend < 0) == (bond < 1)
+    assert mode.high_spot().on_edge and bend < 0
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,11 @@ import re
 from functools import cache
 from urllib.parse import unquote, urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+
+from icefish import Disc, Strip, solve, solve_damped
 
 AUDIT = """() => ({
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
@@ -101,6 +104,82 @@ def test_the_slider_moves_the_high_spot_off_the_edge(page, base, hole):
     page.select_option("#law", "free")
     page.select_option("#draft", "0.3")
     expect(page.locator("#readout")).to_contain_text("on the edge")
+
+
+DRAWN = """() => { const picture = document.querySelector('.icefish-wave > svg');
+  const points = (name) => picture.querySelector(name).getAttribute('d').slice(1).split(/[ML]/)
+    .map((pair) => pair.replace('h0', '').split(',').map(Number));
+  return [Number(picture.dataset.phase), ...['.surface', '.particles', '.spot'].map(points)] }"""
+
+
+def drawn(page):
+    """The phase, and the surface, the particles and the dot as x + iz."""
+    phase, *parts = page.evaluate(DRAWN)
+    return phase, *(np.array(points) @ [1, -1j] for points in parts)
+
+
+def assert_drawn_as(mode, page):
+    phase, surface, particles, (dot,) = drawn(page)
+    omega, spot = mode.frequency, mode.high_spot()
+    size = 0.2 * np.exp(1j * phase * omega / omega.real) / mode.profile(spot)
+    expected = (size * np.sign(surface.real) * mode.profile(abs(surface.real))).real
+    assert abs(surface.imag - expected).max() < 5e-4
+    assert abs(dot - spot - 1j * (size * mode.profile(spot)).real) < 5e-4
+
+    # Each particle belongs at the middle of a square, and moves with the potential's gradient.
+    rest = np.array([(x + 0.5, -z - 0.5) for x in range(8) for z in range(8)]) @ [0.25, 0.25j]
+    draft, h = mode._water.draft, 1e-3
+    rest = rest[(rest.imag > -1 - draft) & ((rest.real < 1) | (rest.imag < -draft - 0.07))]
+    x, z = rest.real, rest.imag
+    lift = 1j * omega if mode.edge == "hocking" else omega
+    u = (mode.potential(x + h, z) - mode.potential(x - h, z)) / (2 * h * lift)
+    w = (mode.potential(x, z + h) - mode.potential(x, z - h)) / (2 * h * lift)
+    move = (size * u).real + 1j * (size * w).real
+    assert abs(particles - np.r_[rest + move, -rest.conj() + move.conj()]).max() < 5e-4
+    return phase, abs(move).max()
+
+
+def play_on_from(page, phase):
+    page.get_by_role("button", name="Play").press("Enter")
+    page.wait_for_function(
+        f"document.querySelector('.icefish-wave > svg').dataset.phase > {phase + 2}"
+    )
+    page.get_by_role("button", name="Pause").press("Space")
+
+
+def test_the_front_pages_wave_is_the_packages_and_stops_on_request(page, base, site):
+    assert (site / "_static/icefish-front.js").stat().st_size < 100_000
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(f"{base}book/index.html")
+    page.wait_for_timeout(400)
+    assert drawn(page)[0] == 0 and not page.locator(".tag_still").is_visible()
+    for key, bond, place in [("Home", 1, "on the rim"), ("End", 1000, "inside")]:
+        page.locator("#bond").press(key)
+        expect(page.locator("#readout")).to_contain_text(place)
+        first, moved = assert_drawn_as(solve(Disc(1), bond)[0], page)
+        play_on_from(page, first)
+        second, later = assert_drawn_as(solve(Disc(1), bond)[0], page)
+        page.wait_for_timeout(400)
+        assert drawn(page)[0] == second > first and max(moved, later) > 0.02
+
+
+def test_left_alone_the_front_page_shows_the_result_within_ten_seconds(page, base):
+    page.clock.install()
+    page.goto(f"{base}book/index.html")
+    expect(page.locator("#readout")).to_contain_text("inside")
+    page.clock.run_for(7000)
+    expect(page.locator("#readout")).to_contain_text("on the rim")
+
+
+def test_a_damped_wave_in_a_well_decays_as_the_packages_does(page, base):
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(f"{base}book/explorer.html")
+    for control, value in {"#hole": "strip", "#law": "hocking", "#draft": "0.3"}.items():
+        page.select_option(control, value)
+    page.locator("#bond").fill("20")
+    mode = solve_damped(Strip(0.3), 10, 1)[0]
+    play_on_from(page, assert_drawn_as(mode, page)[0])
+    assert assert_drawn_as(mode, page)[0] > 2
 
 
 def test_a_click_on_its_title_opens_a_solution(page, base):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from icefish_chapters import files_of, read
+from icefish_chapters import files_of, read, stub
 from icefish_wheels import FIRST_RELEASE, wheel_name
 from nbclient.exceptions import CellExecutionError
 
@@ -24,7 +24,15 @@ def test_notebook_is_plain_and_complete(download, source):
     notebook = nbformat.read(download, 4)
     nbformat.validate(notebook)
     first, *code = sources(notebook, "code")
-    assert "pip" in first and code[bool(files_of(source)) :] == sources(read(source), "code")
+    written = sources(read(source), "code")
+    assert "pip" in first and set(code[bool(files_of(source)) :]) == {*written, *map(stub, written)}
+
+    # Each exercise has a cell of its own, and one for the keyboard has its stub next.
+    for cell, after in zip(notebook.cells, notebook.cells[1:]):
+        if "**Exercise " in cell.source:
+            assert cell.source.startswith("**Exercise ") and cell.source.count("**Exercise ") == 1
+            if "keyboard" in cell.source.partition("\n")[0]:
+                assert re.search(r"YOUR CODE HERE|= \.\.\.", after.source)
     prose = "\n".join(sources(notebook, "markdown"))
     assert not re.search(
         r"\{[a-z:]+\}`|^:::|^```\{|^\(.*\)=$|icefish(math|cell)|\]\((?!http|data:)", prose, re.M
@@ -34,7 +42,7 @@ def test_notebook_is_plain_and_complete(download, source):
     assert "Solution to" not in before
     assert after.count("Solution to") == len(re.findall(r"\{solution(-start)?\}", written))
 
-    drawn = len(re.findall(r"^(show|animate_disc)\(", "\n".join(code), re.M))
+    drawn = len(re.findall(r"^show\(|\.animate\(\)$", "\n".join(code), re.M))
     assert download.read_text(encoding="utf-8").count("<img class") == drawn
     assert files_of(source) or download.stat().st_size < 1.5e6
 

@@ -6,11 +6,13 @@ answered. The word "official" lets them go to Pyodide's own address instead.
 
 import json
 import os
+import re
 import zipfile
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from icefish_chapters import read
 from playwright.sync_api import expect
 
 PYODIDE = os.environ.get("PYODIDE_FOLDER")
@@ -59,8 +61,9 @@ def test_a_chapter_runs_from_its_link(page, base, site, chapter, lite):
         return
     page.get_by_role("link", name="Run in your browser").click()
     cells = lite(page).run_all()
-    figures = sum(f"\n{cell['source']}".count("\nshow(") for cell in cells)
+    figures = sum(len(re.findall(r"^show\(|\.animate\(\)$", c["source"], re.M)) for c in cells)
     assert json.dumps(cells).count("<picture>") == figures
+    assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
 
 
 @pytest.mark.parametrize("edition", ["site", "student_site"])
@@ -74,6 +77,23 @@ def test_a_reader_edits_a_bond_number_and_reads_the_new_answer(page, serve, requ
     notebook.retype("solve(Disc(m=1), bond)", "solve(Disc(m=1), 10)")
     page.keyboard.press("Control+Enter")
     expect(cell.locator(".jp-OutputArea")).to_contain_text("3.7758", timeout=MINUTES)
+
+
+def test_a_student_does_the_lab(page, serve, student_site, lite):
+    page.goto(f"{serve(student_site)}book/strip.html")
+    page.get_by_role("link", name="Run in your browser").click()
+    notebook = lite(page)
+    assert notebook.printed().count("Not yet attempted.") == 4
+
+    chapter = read(Path(__file__).parents[2] / "book/strip.md")
+    for name in ("by_integration", "pinned", "both_ways"):
+        (answer,) = (cell.source for cell in chapter.cells if cell.source.startswith(f"def {name}"))
+        notebook.retype(f"def {name}", answer.replace("Q @ c[:, -1]", "c[:, -1]"))
+        if name == "pinned":
+            mended = answer
+    assert "The series is Qc, not c." in notebook.printed()
+    notebook.retype("def pinned", mended)
+    assert notebook.printed().count("Right.") == 3
 
 
 def test_a_notebook_saved_under_the_first_release_opens_and_runs(page, base, lite):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 import student
+from icefish_chapters import stub
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from student import without_solutions
 
@@ -36,12 +37,17 @@ def test_no_solution_is_in_the_student_edition(site, student_site):
     pieces = re.split(r"\{solution-(?:start|end)\}", chapters)
     public, private = "".join(pieces[::2]), "\n".join(pieces[1::2])
     lines = {re.sub(r"\s", "", line) for line in private.splitlines() if len(line) > 40}
-    secrets = {line for line in lines if line not in re.sub(r"\s", "", public)}
+    stubs = "".join(stub(cell) for cell in private.split("```") if stub(cell) != cell)
+    secrets = {line for line in lines if line not in re.sub(r"\s", "", public + stubs)}
     full, handed_out = readable(site), readable(student_site)
     assert len(secrets) > 100 and all(line in full for line in secrets)
     assert not [line for line in secrets if line in handed_out]
     assert "SolutiontoExercise" in full and "SolutiontoExercise" not in handed_out
     assert "Drawyourownhole" in handed_out
+    # The stubs and checks stay, and were run untouched.
+    cells = json.loads((student_site / "_notebooks/strip.ipynb").read_text("utf-8"))["cells"]
+    checks = [cell for cell in cells if "check" in cell["metadata"].get("tags", [])]
+    assert [cell["outputs"][0]["text"] for cell in checks] == [["Not yet attempted.\n"]] * 4
     assert (
         {p.stem[:-9] for p in student_site.glob("lite/files/*")}
         == {p.stem[:-9] for p in site.glob("lite/files/*")}
@@ -79,8 +85,19 @@ def test_a_notebook_loses_its_solutions_however_they_are_marked():
     cells[0].attachments = {"a.png": {"image/png": "secret"}}
     kept = student.student_notebook(new_notebook(cells=cells), "x").cells
     assert "secret" not in json.dumps(kept)
-    assert [cell.source.split()[0] for cell in kept] == ["one", "def", "three", "...", "YOUR"]
-    assert "two" in kept[0].source and kept[1].source.endswith("\n    ...  # YOUR CODE HERE")
+    assert [cell.source.split()[0] for cell in kept] == ["one", "def", "three", "#", "YOUR"]
+    assert "two" in kept[0].source and kept[1].source.endswith("\n    raise NotImplementedError")
+
+
+def test_a_marked_answer_in_a_solution_stays_as_its_stub():
+    cells = [
+        new_markdown_cell(":::{solution-start} a\n:::\nsecret"),
+        new_code_cell("### BEGIN SOLUTION\nsecret\n### END SOLUTION\nx, y = secret  # SOLUTION"),
+        new_markdown_cell("secret\n:::{solution-end}\n:::"),
+        new_code_cell("check"),
+    ]
+    kept = student.student_notebook(new_notebook(cells=cells), "x").cells
+    assert [cell.source for cell in kept] == ["# YOUR CODE HERE\nx, y = ...", "check"]
 
 
 def test_both_ways_of_writing_a_solution_are_removed():

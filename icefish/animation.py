@@ -1,0 +1,101 @@
+"""A `Section` in motion, with Matplotlib."""
+
+import html
+import io
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import cast
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.animation import FuncAnimation, PillowWriter
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .checks import Array
+from .section import HALF_WIDTH, HEIGHT, Section
+from .tables import data_url
+
+WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
+_FRAMES_PER_SECOND = 12.5
+
+
+class Wave(FuncAnimation):
+    """A Matplotlib animation that also plays in a notebook, as a GIF that needs no script.
+
+    Frame i shows the section's shapes with ``weights[i]``, under ``titles[i]``. A dot rides on the
+    surface at x = `mark`. Set `alt` to describe it to a reader who cannot see it.
+    """
+
+    def __init__(
+        self,
+        section: Section,
+        weights: Array,
+        mark: float,
+        titles: Sequence[str],
+        ax: Axes | None = None,
+    ) -> None:
+        heights = weights @ section.heights
+        scale = HEIGHT / (np.abs(heights).max() or 1)
+        heights, places = scale * heights, section.particles + scale * weights @ section.moves
+        self.alt = "A section through the hole. The surface swings, and the water moves with it."
+
+        bottom, top, x = section.bottom, 1.4 * HEIGHT, section.x
+        if ax is None:
+            inches = 0.35 + 1.6 * (top - bottom)  # with room for the title
+            ax = plt.figure(figsize=(6.4, inches)).add_axes((0, 0, 1, 1 - 0.35 / inches))
+        self.figure = cast(Figure, ax.figure)
+        ax.set(xlim=(-HALF_WIDTH, HALF_WIDTH), ylim=(bottom, top), aspect="equal")
+        ax.set_axis_off()
+        tank = [(1, 0), (HALF_WIDTH, 0), (HALF_WIDTH, bottom), (-HALF_WIDTH, bottom)]
+        tank += [(-HALF_WIDTH, 0), (-1, 0)]
+        (water,) = ax.fill([0], [0], color=WATER, linewidth=0)
+        for side in (-1, 1):
+            underside = max(-section.draft, bottom)
+            ax.fill_between([side, HALF_WIDTH * side], underside, 0.04, color=ICE, linewidth=0)
+            ax.plot([side, side], [-HEIGHT, HEIGHT], ":", color=ICE, linewidth=1)
+        ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1)  # the paths
+        (particles,) = ax.plot([], [], "o", color="#1b4965", markersize=3)
+        (surface,) = ax.plot([], [], color=SURFACE, linewidth=2.5)
+        (dot,) = ax.plot([], [], "o", color=MARK, markersize=9)
+
+        def draw(frame: int) -> list[Artist]:
+            water.set_xy(np.vstack([np.c_[x, heights[frame]], tank]))
+            particles.set_data(places[frame].real, places[frame].imag)
+            surface.set_data(x, heights[frame])
+            dot.set_data([mark], [np.interp(mark, x, heights[frame])])
+            return [
+                water,
+                particles,
+                surface,
+                dot,
+                ax.set_title(titles[frame], loc="left"),
+            ]
+
+        self.draw, self.artists = draw, {"surface": surface, "particles": particles, "dot": dot}
+        super().__init__(self.figure, draw, len(weights), interval=1000 / _FRAMES_PER_SECOND)
+        draw(0)
+
+    def stand_still(self, frame: int = 0) -> None:
+        """Show one frame, as a figure that does not move."""
+        self.figure.canvas.draw()  # which starts the animation, as it must before it can be paused
+        self.pause()
+        self.draw(frame)
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        plt.close(self.figure)  # or a notebook would show it once more, standing still
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(file := Path(folder, "wave.gif"), PillowWriter(_FRAMES_PER_SECOND))  # type: ignore[arg-type]
+            moving = data_url(file.read_bytes(), "image/gif")
+        self.draw(0)
+        self.figure.savefig(stream := io.BytesIO(), format="png")
+        still = data_url(stream.getvalue(), "image/png")
+        markup = (
+            "<details open><summary>Animation (click to hide)</summary><picture>"
+            f'<source media="(prefers-reduced-motion: reduce)" srcset="{still}">'
+            f'<img class="icefish-figure" style="max-width:100%" alt="{html.escape(self.alt)}" '
+            f'src="{moving}"></picture></details>'
+        )
+        return {"text/html": markup, "image/png": still.partition(",")[2], "text/plain": self.alt}
