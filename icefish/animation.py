@@ -43,9 +43,10 @@ class Wave(FuncAnimation):
         self.alt = "A section through the hole. The surface swings, and the water moves with it."
 
         bottom, top, x = section.bottom, 1.4 * HEIGHT, section.x
+        size = 17 if ax is None else None  # a title that can be read on a phone
         if ax is None:
-            inches = 0.35 + 1.6 * (top - bottom)  # with room for the title
-            ax = plt.figure(figsize=(6.4, inches)).add_axes((0, 0, 1, 1 - 0.35 / inches))
+            inches = 0.4 + 1.6 * (top - bottom)  # with room for the title
+            ax = plt.figure(figsize=(6.4, inches)).add_axes((0, 0, 1, 1 - 0.4 / inches))
         self.figure = cast(Figure, ax.figure)
         ax.set(xlim=(-HALF_WIDTH, HALF_WIDTH), ylim=(bottom, top), aspect="equal")
         ax.set_axis_off()
@@ -56,7 +57,8 @@ class Wave(FuncAnimation):
             underside = max(-section.draft, bottom)
             ax.fill_between([side, HALF_WIDTH * side], underside, 0.04, color=ICE, linewidth=0)
             ax.plot([side, side], [-HEIGHT, HEIGHT], ":", color=ICE, linewidth=1)
-        ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1)  # the paths
+        for path in ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1):
+            path.set_clip_path(water)
         (particles,) = ax.plot([], [], "o", color="#1b4965", markersize=3)
         (surface,) = ax.plot([], [], color=SURFACE, linewidth=2.5)
         (dot,) = ax.plot([], [], "o", color=MARK, markersize=9)
@@ -71,7 +73,7 @@ class Wave(FuncAnimation):
                 particles,
                 surface,
                 dot,
-                ax.set_title(titles[frame], loc="left"),
+                ax.set_title(titles[frame], loc="left", size=size),
             ]
 
         self.draw, self.artists = draw, {"surface": surface, "particles": particles, "dot": dot}

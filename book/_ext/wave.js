@@ -36,10 +36,10 @@ function icefishWave(box) {
     const states = Array.from({ length: 25 }, (_, i) => at((i * Math.PI) / 12));
     const paths = section.rest.x.map((_, i) => `M${line(states.map((s) => s.x[i]), states.map((s) => s.z[i]))}`);
     picture.setAttribute("viewBox", `${-side} ${-top} ${2 * side} ${top - bottom}`);
-    picture.innerHTML = `<path class="water"/>
+    picture.innerHTML = `<path class="water" id="water"/><clipPath id="wet"><use href="#water"/></clipPath>
       <path class="ice" d="M1,-0.04H${side}V${draft}H1ZM-1,-0.04H${-side}V${draft}H-1Z"/>
       <path class="rim" d="M1,${-top}V${top}M-1,${-top}V${top}"/>
-      <path class="paths" d="${paths.join("")}"/><path class="particles"/><path class="surface"/><path class="spot"/>`;
+      <path class="paths" clip-path="url(#wet)" d="${paths.join("")}"/><path class="particles"/><path class="surface"/><path class="spot"/>`;
     draw();
   }
 
