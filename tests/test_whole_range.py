@@ -136,11 +136,12 @@ def test_the_eigenvalue_and_the_high_spot(seed):
         return
 
     pinned = edge == "pinned" and bond < math.inf
-    coarse, fine = (InBesselModes(hole, bond, fixed_volume, terms) for terms in (2500, 5000))
+    terms = 2500 if hole.draft > 0.02 else 10_000  # a shallow mouth's sums settle late
+    coarse, fine = (InBesselModes(hole, bond, fixed_volume, n) for n in (terms, 2 * terms))
     (rough, _), (value, y) = coarse.lowest(pinned), fine.lowest(pinned)
     assert abs(mode.eigenvalue / value - 1) < mode.error + 2 * abs(rough / value - 1)
 
-    r = np.r_[np.sin(np.linspace(0, np.pi / 2, 60)[:-3]), 1]
+    r = np.linspace(0, 0.99 if pinned else 1, 100)
     height = abs(fine.profile(y, spot))
     if not pinned or spot < 0.99:  # nearer the wall than that, the second method is the poorer
         assert abs(fine.profile(y, r)).max() <= height * (1 + 1e-7)

@@ -85,8 +85,8 @@ def test_a_notebook_loses_its_solutions_however_they_are_marked():
     cells[0].attachments = {"a.png": {"image/png": "secret"}}
     kept = student.student_notebook(new_notebook(cells=cells), "x").cells
     assert "secret" not in json.dumps(kept)
-    assert [cell.source.split()[0] for cell in kept] == ["one", "def", "three", "#", "YOUR"]
-    assert "two" in kept[0].source and kept[1].source.endswith("\n    raise NotImplementedError")
+    assert [cell.source.split()[0] for cell in kept] == ["one", "two", "def", "three", "#", "YOUR"]
+    assert kept[2].source.endswith("\n    raise NotImplementedError")
 
 
 def test_a_marked_answer_in_a_solution_stays_as_its_stub():
