@@ -129,6 +129,12 @@ def test_one_late_time_and_two_that_differ_by_rounding():
         assert ring_down(Disc(1), 10, 0, hysteresis=hysteresis).rim == pytest.approx(0.1)
 
 
+def test_the_estimate_watches_the_whole_motion_and_not_only_its_end():
+    law = {"mobility": 1, "tolerance": 0.1}
+    once, often = (ring_down(Disc(1), 10, t, **law) for t in (60, np.linspace(0, 60, 300)))
+    assert once.surface_error > often.surface_error / 3
+
+
 def test_the_estimate_covers_slow_convergence_and_a_lucky_agreement():
     errors = [np.full(2, 1.5**-run) for run in range(3)]  # first order in the size
     assert (ringing.estimate([errors[0] - errors[1], errors[1] - errors[2]]) > errors[2]).all()

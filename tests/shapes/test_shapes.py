@@ -96,6 +96,7 @@ def test_circle_critical_bond_and_limit():
 def test_a_sweep_of_the_circle_is_the_discs():
     bonds = [30, 1, 7, math.inf, 8]
     plane, disc = sweep(CIRCLE, bonds, 1), sweep(Disc(1), bonds, 1)
+    assert sweep(Polygon(ELL), [1, 2, 300], 1, tolerance=2e-5).error.max() <= 2e-5  # it must refine
     assert (np.abs(plane.eigenvalues / disc.eigenvalues - 1) < plane.error).all()
     assert_allclose(np.hypot(*plane.high_spots.T), disc.high_spots, atol=1e-2)
 
