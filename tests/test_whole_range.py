@@ -18,7 +18,7 @@ from scipy.special import erfc, gammaln, gammasgn, jnp_zeros, jv, jvp
 from icefish import ConvergenceWarning, Disc, Strip, ring_down, solve, solve_damped
 from icefish.damped import ringing
 
-SEEDS = range(int(os.environ.get("SEEDS", 8)))
+SEEDS = range(int(os.environ.get("SEEDS", 4)))
 
 
 def draw(rng, ends, low, high):

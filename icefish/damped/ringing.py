@@ -214,7 +214,7 @@ def ring_down(
             f"times reach {periods:.3g} periods, and the limit is {limit:,}; they are in "
             "units of √(radius / g)"
         )
-    extra = times[-1] * np.sqrt(np.linspace(0, 1, _WATCHED_TIMES))  # uneven, unlike the waves
+    extra = times[-1] * np.linspace(0, 1, _WATCHED_TIMES) ** 2  # uneven, unlike the waves
     watched, rows = np.unique(np.r_[times, extra], return_inverse=True)
     largest = MAX_DAMPED_SIZE if drag else MAX_SIZE
     if friction:

@@ -232,5 +232,7 @@ def _tidy(ring: Geometry, ellipses: list[Ellipse]) -> Ring:
     points = shapely.get_coordinates(ring)
     simple = shapely.Polygon(points).simplify(noise(points))
     # That never goes down to a triangle, so go over it once more as a line.
-    line = shapely.LineString(simple.normalize().exterior).simplify(noise(points), False)
+    line = shapely.LineString(simple.normalize().exterior).simplify(
+        noise(points), preserve_topology=False
+    )
     return np.array(line.coords[:-1])

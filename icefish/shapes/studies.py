@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from .. import checks
 from ..checks import Edge
 from ..modes import Modes
 from .geometry import Region
 from .plane_mode import PlaneMode
-from .solver import COARSE, check_problem, finer_meshes, solve_to_tolerance
+from .solver import COARSE, Level, check_problem, finer_meshes, solve_to_tolerance
 
 
 def _check(shape: object, limit: bool) -> Region:
@@ -32,14 +34,21 @@ def capillary_limit(
 
 
 def refinements(
-    shape: Region, bond: float, count: int = 3, edge: Edge = "free"
+    shape: Region, bond: float, count: int = 3, edge: Edge = "free", *, estimate: bool = True
 ) -> Iterator[Modes[PlaneMode]]:
     """Yield the modes on meshes that are each 1.5 times finer everywhere, up to the size limit.
 
     ``bond=0`` means the `capillary_limit`. Each ``error`` is estimated from its own mesh alone.
+    That is over half of the work. With ``estimate=False`` it is skipped, and ``error`` is infinite.
     """
     limit = checks.real("bond", bond) == 0 and checks.edge_law(edge) == "free"
     bond = 0.0 if limit else checks.bond_number(bond)
     region, edge = _check(shape, limit), checks.edge_law(edge)
     count, finer = check_problem(region, bond, count, edge)
-    return (level.solve(bond, count, edge)[0] for level in finer_meshes(region, COARSE / finer))
+
+    def on(level: Level) -> Modes[PlaneMode]:
+        if estimate:
+            return level.solve(bond, count, edge)[0]
+        return level.modes(*level.eigenpairs(bond, count, edge), np.full(count, np.inf), bond, edge)
+
+    return (on(level) for level in finer_meshes(region, COARSE / finer))

@@ -14,6 +14,7 @@ from icefish.apertures import Family
 from icefish.assembly import Pencil
 from icefish.enclosures import criteria, mode, theorem
 from icefish.potential import kernel, single_layer_potential
+from icefish.water import Water
 
 HOLES = [Strip(), *map(Disc, range(1, 6))]
 R = np.sin(np.linspace(0, np.pi / 2, 200))[1:]
@@ -62,7 +63,7 @@ def test_lemma_the_shape_of_the_mode(sample):
     _, true, _ = sample
     family = true.family
     w = true.profile(R) / R**family.order
-    F = layer(family, lambda s: true._spline(np.arccos(s)), R) / R**family.order
+    F = layer(family, Water(family)._quick_profile(true.series, 1), R) / R**family.order
     assert (np.diff(w[20:]) < 0).all() and w[-1] > 0 and (np.diff(F[20:]) < 0).all()
 
 
@@ -130,7 +131,7 @@ def test_lemma_near_the_rim(sample):
     F0 = layer(family, lambda s: s**family.order, r) / r**family.order
     drops = np.array([float(criteria.piston_drop(family, at)) for at in r[:-1].tolist()])
     assert (drops < F0[:-1] - F0[-1]).all() and (drops > 0.9 * (F0[:-1] - F0[-1])).all()
-    F = layer(family, lambda s: true._spline(np.arccos(s)), r) / r**family.order
+    F = layer(family, Water(family)._quick_profile(true.series, 1), r) / r**family.order
     assert (F[:-1] - F[-1] > drops).all()
 
     least = flint.arb(true.bond * true.eigenvalue)

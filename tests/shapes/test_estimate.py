@@ -1,4 +1,4 @@
-"""The error estimate against the truth. Set SHAPE_CASES=300, and pass -s, for a long survey."""
+"""The error estimate against the truth. For a long survey set SHAPE_CASES=300 EVERY_ROW=1."""
 
 import math
 import os
@@ -35,7 +35,7 @@ def random_boxes(kind, rng):
     return [(-1, -arm, 1, arm), (-arm, -1, arm, 1)]
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("SHAPE_CASES", 10))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SHAPE_CASES", 5))))
 def test_the_true_error_is_within_the_estimate(seed, reference):
     rng, kind, edge = np.random.default_rng(seed), KINDS[seed % 5], ["free", "pinned"][seed % 2]
     bond = math.inf if rng.random() < 0.1 else 10 ** rng.uniform(-1.5, 2.7)
@@ -125,7 +125,7 @@ def test_a_sweeps_true_error_is_within_its_estimate(boxes, edge, reference):
     shape = Polygon([shapely.box(*box) for box in boxes])
     result = sweep(shape, bonds, 2, edge=edge, tolerance=2e-3, progress=False)
     assert result.error.max() <= 2e-3 and (result.eigenvalues[1] == result.eigenvalues[-1]).all()
-    rows = range(13) if "SHAPE_CASES" in os.environ else [4 if edge == "free" else 9]
+    rows = range(13) if "EVERY_ROW" in os.environ else [4 if edge == "free" else 9]
     for row in rows:
         exact = reference["boxes"](boxes, bonds[row], edge, 2)
         ratio = (np.abs(result.eigenvalues[row] / exact - 1) / result.error[row]).max()

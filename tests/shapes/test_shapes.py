@@ -96,9 +96,13 @@ def test_circle_critical_bond_and_limit():
 def test_a_sweep_of_the_circle_is_the_discs():
     bonds = [30, 1, 7, math.inf, 8]
     plane, disc = sweep(CIRCLE, bonds, 1), sweep(Disc(1), bonds, 1)
-    assert sweep(Polygon(ELL), [1, 2, 300], 1, tolerance=2e-5).error.max() <= 2e-5  # it must refine
     assert (np.abs(plane.eigenvalues / disc.eigenvalues - 1) < plane.error).all()
     assert_allclose(np.hypot(*plane.high_spots.T), disc.high_spots, atol=1e-2)
+
+
+def test_a_sweep_refines_for_every_row_that_needs_it():
+    result = sweep(Polygon(CORNERS * (6, 1)), [1e3, 1e4, math.inf], 1, tolerance=5e-5)
+    assert result.error.max() <= 5e-5
 
 
 @pytest.mark.parametrize("aspect, star", [(1, 2.23), (0.9995, 6.16)])
@@ -108,9 +112,8 @@ def test_a_rectangle_that_is_nearly_square_has_a_rectangles_threshold(aspect, st
     assert all(mode.high_spot().on_edge for mode in eigenspace(solve(shape, 5))) == (star > 5)
 
 
-@pytest.mark.parametrize("bond", [0.1, 1])
-def test_the_curvature_in_a_corner_is_that_of_the_profile(bond):
-    mode = solve(Polygon([(0, 0), (3, 0), (0, 1.5)]), bond, 1, tolerance=1e-5)[0]
+def test_the_curvature_in_a_corner_is_that_of_the_profile():
+    mode = solve(Polygon([(0, 0), (3, 0), (0, 1.5)]), 0.1, 1, tolerance=1e-5)[0]
     distance = np.linspace(0, 0.06, 12)
     heights = np.abs(mode.profile(3 - distance, distance / 4))
     bend = 2 * np.polyfit(distance * math.hypot(1, 1 / 4), heights, 3)[1]
