@@ -101,8 +101,8 @@ def test_a_sweep_of_the_circle_is_the_discs():
 
 
 def test_a_sweep_refines_for_every_row_that_needs_it():
-    result = sweep(Polygon(CORNERS * (6, 1)), [1e3, 1e4, math.inf], 1, tolerance=5e-5)
-    assert result.error.max() <= 5e-5
+    result = sweep(Polygon(ELL), [1, 2, 3], 1, tolerance=3e-6)
+    assert result.error.max() <= 3e-6
 
 
 @pytest.mark.parametrize("aspect, star", [(1, 2.23), (0.9995, 6.16)])
