@@ -100,6 +100,12 @@ def _family_and_height(
     return family, height
 
 
+def _first_size(family: Family, bond: float) -> int:
+    """Enough polynomials for the lowest modes, and for a meniscus up to Bo = 1e6."""
+    meniscus = 2 * min(bond, 1e6) ** 0.25 if bond < math.inf else 0
+    return math.ceil(24 + 2 * math.sqrt(family.order) + meniscus)
+
+
 def _start(system: Oscillators, initial: Profile | None, amplitude: float) -> Array:
     """The amplitudes of `initial`, or else of the lowest free mode."""
     family, size = system.water.family, len(system.rim)
@@ -202,9 +208,7 @@ def ring_down(
         friction = hysteresis / 2 / bond * (4 / np.pi if family.m else 1) if drag < math.inf else 0
 
     water = water_for(aperture, family, _MODES)
-    size = math.ceil(
-        24 + 2 * math.sqrt(family.order) + 2 * min(bond, 1e6) ** 0.25 * (bond < math.inf)
-    )
+    size = _first_size(family, bond)
     system = Oscillators(water, size, bond)
     # A piston is slow, so the steps must follow the wave above it.
     period = 2 * np.pi * math.sqrt(system.inertia[0 if family.keeps_volume else 1])
@@ -245,11 +249,8 @@ def ring_down(
             errors, previous = unseen * estimate(changes) + _ROUNDING * (1 + periods), surface
 
             size, steps = math.ceil(_GROWTH * size), 2 * steps
-            if (
-                errors[1] <= tolerance
-                or size > largest
-                or (friction and steps * periods > MAX_STEPS)
-            ):
+            too_costly = size > largest or (friction and steps * periods > MAX_STEPS)
+            if errors[1] <= tolerance or too_costly:
                 break
             del history  # its memory is needed for the next
             water = water.finer() or water  # so that its error shows in the changes too

@@ -18,7 +18,7 @@ from icefish import (
     solve,
     sweep,
 )
-from icefish.shapes import capillary_limit, eigenspace, meshing
+from icefish.shapes import capillary_limit, eigenspace, meshing, solver
 from icefish.shapes.single_layer import CHECKING, SingleLayer
 from icefish.shapes.surface import Surface
 from icefish.shapes.triangles import triangle_potentials
@@ -100,9 +100,10 @@ def test_a_sweep_of_the_circle_is_the_discs():
     assert_allclose(np.hypot(*plane.high_spots.T), disc.high_spots, atol=1e-2)
 
 
-def test_a_sweep_refines_for_every_row_that_needs_it():
-    result = sweep(Polygon(ELL), [1, 2, 3], 1, tolerance=3e-6)
-    assert result.error.max() <= 3e-6
+def test_a_sweep_refines_for_every_row_that_needs_it(monkeypatch):
+    monkeypatch.setattr(solver, "_START", 1)  # a first mesh that suits no row
+    result = sweep(SQUARE, [1, 2, 3, 1000], 1, tolerance=2e-5)
+    assert result.error.max() <= 2e-5
 
 
 @pytest.mark.parametrize("aspect, star", [(1, 2.23), (0.9995, 6.16)])
