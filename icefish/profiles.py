@@ -41,10 +41,8 @@ def _meniscus_size(bond: float, edge: str) -> float:
 
 def profile_size(bond: float, edge: str) -> int:
     """The size of a basis that usually keeps the promise for the high spot."""
-    least, needed = (
-        _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE,
-        _meniscus_size(bond, edge),
-    )
+    least = _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE
+    needed = _meniscus_size(bond, edge)
     return max(least, math.floor(needed)) if needed <= MAX_PROFILE_SIZE else least
 
 
@@ -223,11 +221,8 @@ class LineMode(Mode):
         """
         from .animation import Wave  # Matplotlib is slow to import
 
-        frames, omega, spot = (
-            checks.integer("frames", frames, 4, 200),
-            self.frequency,
-            self.high_spot(),
-        )
+        frames = checks.integer("frames", frames, 4, 200)
+        omega, spot = self.frequency, self.high_spot()
         decay, periods = (omega.imag / omega.real, _DAMPED_PERIODS) if omega.imag else (0, 1)
         phase = 2 * np.pi * np.arange(frames * periods) / frames
         section = Section(self._water, self.series[None] / self.profile(spot), 60 + 8 * self.rank)

@@ -42,11 +42,13 @@ def gather(
     modes, largest = [], 0
     for family, count in wanted.items():
         water = water_for(aperture, family, count)
-        spectrum, series_at = solve_family(water, count)
-        while water.error(spectrum.series).max() > water.target and (finer := water.finer()):
-            water = finer
+        while True:
             spectrum, series_at = solve_family(water, count)
-        errors = spectrum.error + water.error(spectrum.series)
+            water_error, finer = water.error(spectrum.series), water.finer()
+            if not (finer and water_error.max() > water.target):
+                break
+            water = finer
+        errors = spectrum.error + water_error
         largest = max(largest, spectrum.size)
 
         # A fine profile costs more than λ did, so it waits until someone asks for it.

@@ -20,7 +20,7 @@ _SPLINE_POINTS, _POINTS_PER_WAVE = 1024, 32
 class Water:
     """The paper's half-space under thin ice, as one family of modes feels it.
 
-    `icefish.thick.well.Well` has the same methods, and the solver cannot tell the two apart.
+    `icefish.thick.well.Well` has the same methods, so one solver serves both.
     """
 
     family: Family

@@ -73,11 +73,8 @@ def sweep(
 
         def keep(i: int, modes: Modes[PlaneMode]) -> None:
             if modes.error.max() < error[i].max():
-                values[i], error[i], levels[distinct[i]] = (
-                    modes.eigenvalues,
-                    modes.error,
-                    refiner.level,
-                )
+                values[i], error[i] = modes.eigenvalues, modes.error
+                levels[distinct[i]] = refiner.level
 
         if edge == "pinned":  # the first mesh seldom does, and the ends of the range need the most
             for i in sorted({0, len(distinct) - 1}):
