@@ -10,7 +10,9 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib import rcParams
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
 from .animation import Wave
 from .checks import Array
@@ -78,14 +80,28 @@ def _base64(content: bytes) -> str:
 
 
 def _restack(figure: Figure) -> None:
-    """Lay the panels out again for a phone: in one column, or two for a gallery."""
-    axes = [ax for ax in figure.axes if ax.get_label() != "<colorbar>"]
-    spec = axes[0].get_subplotspec()
-    height = figure.get_figheight() / (spec.get_gridspec().nrows if spec else 1)
-    columns = 2 if len(axes) > 4 else 1
-    grid = figure.add_gridspec(math.ceil(len(axes) / columns), columns)
-    for i, ax in enumerate(axes):
-        ax.set_subplotspec(grid[i])
+    """Lay the panels out again for a phone: in one column, or two for a gallery.
+
+    Twin axes share a panel, and a colour bar follows its own. A layout that its author has
+    arranged in any other way is left alone, and shrinks as a whole.
+    """
+    panels: dict[SubplotSpec, list[Axes]] = {}
+    for ax in figure.axes:
+        if place := ax.get_subplotspec():
+            panels.setdefault(place, []).append(ax)
+    grids = {place.get_gridspec() for place in panels}
+    loose = [
+        ax for ax in figure.axes if not ax.get_subplotspec() and ax.get_label() != "<colorbar>"
+    ]
+    spans = any(place.num1 != place.num2 for place in panels)
+    if len(grids) != 1 or loose or spans or figure.subfigs or not figure.get_constrained_layout():
+        return
+    height = figure.get_figheight() / grids.pop().nrows
+    columns = 2 if len(panels) > 4 else 1
+    grid = figure.add_gridspec(math.ceil(len(panels) / columns), columns)
+    for i, axes in enumerate(panels.values()):
+        for ax in axes:
+            ax.set_subplotspec(grid[i])
     figure.set_size_inches(_NARROW, grid.nrows * min(height, 3.0))
 
 
