@@ -35,9 +35,9 @@ proofs: .venv/dev
 lint: .venv/dev
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check --quiet conftest.py icefish tests book/_ext book/_tools
-	@set -e; for chapter in $$(grep -rl --include='*.md' '{code-cell}' book); do \
-	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - $$chapter); \
-	  printf %s "$$cells" | "$(BIN)/ruff" check -q --line-length 90 --stdin-filename $${chapter%.md}.ipynb -; \
+	@set -e; grep -rl --include='*.md' '{code-cell}' book | while read -r chapter; do \
+	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - "$$chapter" </dev/null); \
+	  printf %s "$$cells" | "$(BIN)/ruff" check -q --line-length 90 --stdin-filename "$${chapter##*/}.ipynb" -; \
 	done
 	"$(BIN)/mypy"
 	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
@@ -59,7 +59,7 @@ pdf: .venv/dev
 
 lab: .venv/lab preview
 	@mkdir -p notebooks; for notebook in _build/html/_notebooks/*.ipynb; do \
-	  test -e notebooks/$${notebook##*/} || cp $$notebook notebooks/; \
+	  test -e "notebooks/$${notebook##*/}" || cp "$$notebook" notebooks/; \
 	done
 	@echo "Your edits in notebooks/ are kept. Delete a notebook to get the latest built copy."
 	"$(BIN)/jupyter" lab notebooks $(LAB_OPTIONS)
@@ -73,6 +73,8 @@ constraints: .venv/dev
 	echo "# Exact versions for 'make'. Regenerate with 'make constraints'." > constraints.new
 	"$(BIN)/uv" export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
 	cat uv.txt >> constraints.new && mv constraints.new constraints.txt && rm uv.txt uv.lock
+	$(INSTALL) ".[dev]"
+	"$(BIN)/python" book/_ext/icefish_wheels.py list
 
 clean:
 	rm -rf _build

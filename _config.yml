@@ -10,7 +10,8 @@ execute:
   timeout: 600
 
 parse:
-  myst_enable_extensions: [colon_fence, dollarmath]
+  myst_enable_extensions:
+    [amsmath, colon_fence, dollarmath, html_image, linkify, strikethrough, tasklist]
 
 html:
   favicon: book/_static/favicon.svg
@@ -26,6 +27,7 @@ latex:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
+    - sphinx.ext.imgconverter  # for a GIF or an SVG in the PDF
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx_exercise
@@ -35,12 +37,19 @@ sphinx:
     icefish_execution: book/_ext
     icefish_explorer: book/_ext
     icefish_freshness: book/_ext
+    icefish_jupyter: book/_ext
     icefish_lite: book/_ext
     icefish_notebooks: book/_ext
     icefish_numbering: book/_ext
     icefish_site: book/_ext
   recursive_update: true
   config:
+    myst_dmath_double_inline: true
+    myst_linkify_fuzzy_links: false  # or solver.py would be a site in Paraguay
+    # book/_ext/icefish_jupyter.py hands every page over as a notebook.
+    nb_custom_formats: {.md: myst_nb.core.read.standard_nb_read}
+    nb_mime_priority_overrides: [[latex, image/svg+xml, 35]]
+    html_scaled_image_link: false
     nb_render_markdown_format: myst
     nb_output_stderr: severe
     html_static_path: [book/_static]

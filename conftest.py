@@ -4,53 +4,69 @@ Each exercise's check must call its stub untried, and its solution right. It mus
 slip that tests/wrong_answers.toml makes in that solution.
 """
 
-import re
 import tomllib
 from pathlib import Path
 
+import icefish_code as code
+import icefish_prose as prose
 import nbformat
 import pytest
-from icefish_chapters import is_chapter, read, stub, working_folder
+from icefish_chapters import is_chapter, read, working_folder
+from icefish_editions import editions
+from nbformat.v4 import new_code_cell
 from nbmake.pytest_items import NotebookFile, NotebookItem
 
 SLIPS = Path(__file__).parent / "tests/wrong_answers.toml"
 
 
-def with_trials(cells):
-    """The cells, with each check tried on the stub and on a wrong answer before the solution."""
+def trials(answer, checks, label):
+    """Cells that try some checks on the stub, on a wrong answer, and then on the solution."""
     slips = tomllib.loads(SLIPS.read_text(encoding="utf-8")) if SLIPS.exists() else {}
-    label = answer = None
+    cases = [(answer.metadata.stub, "any", "Not yet attempted")]
+    if label in slips:
+        right, wrong, said = slips[label]
+        assert right in answer.source, label
+        cases.append((answer.source.replace(right, wrong), "any", f"Not right yet. {said}"))
+    for source, how_many, verdict in [*cases, (answer.source, "all", "Right")]:
+        untried = {"tags": ["raises-exception"] * (source == answer.metadata.stub)}
+        yield new_code_cell("from icefish.exercises import verdicts as _said\n_said.clear()")
+        yield new_code_cell(source, metadata=untried)
+        yield from (new_code_cell(check.source) for check in checks)
+        test = f"{how_many}(said.startswith({verdict!r}) for said in _said)"
+        yield new_code_cell(f"assert _said and {test}, ({label!r}, _said)")
+
+
+def is_check(cell):
+    named = {call.rpartition(".")[2] for call in code.calls(cell.source)}
+    return "check" in cell.metadata.get("tags", []) and "check" in named
+
+
+def with_trials(cells):
+    """The code cells, with trials in the place of each answer and the checks that follow it."""
+    label, groups = None, []
     for cell in cells:
-        label = next(iter(re.findall(r"\{solution-start\} *(\S+)", cell.source)), label)
-        if cell.cell_type == "code" and stub(cell.source) != cell.source:
-            if answer:  # the last one had no check
-                yield answer
-            answer = cell
-        elif "check" in cell.metadata.get("tags", []):
-            trials = [(stub(answer.source), "Not yet attempted")]
-            if label in slips:
-                right, wrong, said = slips[label]
-                assert right in answer.source, label
-                trials.append((answer.source.replace(right, wrong), f"Not right yet. {said}"))
-            for source, verdict in [*trials, (answer.source, "Right")]:
-                last = "__import__('icefish.exercises').exercises.verdicts.pop()"
-                test = f"said = {last}\nassert said.startswith({verdict!r}), ({label!r}, said)"
-                yield from map(nbformat.v4.new_code_cell, (source, cell.source, test))
-            answer = None
-        else:
-            if answer and cell.cell_type == "code":
-                yield answer
-                answer = None
-            yield cell
-    if answer:
-        yield answer
+        if cell.cell_type == "markdown":
+            starts = [
+                t for t in prose.tokens(cell.source) if prose.directive(t) == "solution-start"
+            ]
+            label = prose.argument(starts[-1]) if starts else label
+        elif cell.cell_type == "code":
+            if groups and "stub" in groups[-1][0].metadata and is_check(cell):
+                groups[-1][1].append(cell)
+            else:
+                groups.append((cell, [], label))
+                label = None if "stub" in cell.metadata else label
+    for cell, checks, label in groups:
+        yield from trials(cell, checks, label) if checks else [cell]
 
 
 class ChapterItem(NotebookItem):
     def runtest(self):
-        notebook = read(self.path)
+        notebook, _ = editions(read(self.path), self.path.name)
         notebook.metadata.pop("kernelspec", None)  # as in the build, the kernel is this Python
-        notebook.cells = list(with_trials(notebook.cells))
+        notebook.cells, notebook.nbformat_minor = list(with_trials(notebook.cells)), 5
+        for number, cell in enumerate(notebook.cells):
+            cell.id = f"cell-{number}"
         with working_folder(self.path) as folder:
             self.filename = str(folder / f"{self.path.stem}.ipynb")
             nbformat.write(notebook, self.filename)

@@ -26,7 +26,7 @@ from .sweeps import Sweep
 from .thick import critical_draft, water_for
 from .units import COLD_WATER, Liquid
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "COLD_WATER",
     "ConvergenceWarning",

@@ -1,4 +1,4 @@
-"""What a chapter is, what its stubs are, and which files go with it.
+"""What a chapter says, and which files go with it.
 
 The build, pytest, the browser and a download all run a chapter in a folder that holds these files
 and no others. So a chapter that builds has everything that its readers will need.
@@ -12,49 +12,54 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import unquote
 
+import icefish_code as code
+import icefish_prose as prose
 import nbformat
-from jupytext.myst import myst_to_notebook
+from icefish_editions import Refused
+from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 
 PAGES = {".md", ".ipynb"}
 #: These make the book, and go with no chapter.
-_MACHINERY = {"_ext", "_static", "_tools", "measured", "references.bib"}
+MACHINERY = {"_ext", "_static", "_tools", "measured", "references.bib"}
 #: A chapter's files travel inside its notebook, which an editor must still be able to open.
 MAX_BYTES = 20_000_000
-_REGION = re.compile(
-    r"^( *)#+ *BEGIN (SOLUTION|HIDDEN TESTS) *$.*?^ *#+ *END \2 *$", re.MULTILINE | re.DOTALL
-)
-_ANSWER = re.compile(r"^( *[\w, ]+?) *= .*# *SOLUTION *$", re.MULTILINE)
 
 
 def read(page: Path) -> NotebookNode:
-    """Any page as a notebook. One without code is a single cell of prose."""
+    """Any page as a notebook, as its author wrote it but without outputs.
+
+    This is the only reading of a page: Sphinx too is given the result. A page without code is a
+    single cell of prose.
+    """
     try:
         text = page.read_text(encoding="utf-8-sig")
     except UnicodeDecodeError:
-        raise ValueError(f"{page.name} is not UTF-8; save it in that encoding") from None
-    return nbformat.reads(text, 4) if page.suffix == ".ipynb" else myst_to_notebook(text)
+        raise Refused(f"{page.name} is not UTF-8. Save it in that encoding.") from None
+    try:
+        if page.suffix == ".ipynb":
+            notebook = nbformat.reads(text, 4)
+        else:
+            notebook = read_myst_markdown_notebook(
+                text if text.strip() else "+++", prose.settings(), add_source_map=True, path=page
+            )
+    except Exception as error:  # each reader has several of its own
+        raise Refused(f"{page.name} cannot be read: {error}") from None
+    for key in ("widgets", "otter"):  # the state of saved outputs, and Otter's tests
+        notebook.metadata.pop(key, None)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("\r\n", "\n").replace("\r", "\n")
+        cell.metadata.pop("load", None)  # that file is now the source
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
 
 
 def is_chapter(page: Path) -> bool:
     """Whether this is a page with code to run."""
     return page.suffix in PAGES and any(cell.cell_type == "code" for cell in read(page).cells)
-
-
-def stub(code: str) -> str:
-    """Code as a student gets it, without what is marked in nbgrader's or Otter's way."""
-
-    def gap(region: re.Match[str]) -> str:
-        indent = region[1]
-        if region[2] != "SOLUTION":
-            return ""
-        # Only a function may raise, since an untouched notebook must run to its end.
-        in_function = indent and re.search(r"^ *def ", code[: region.start()], re.MULTILINE)
-        filler = "raise NotImplementedError" if in_function else "..."
-        return f"{indent}# YOUR CODE HERE" + (f"\n{indent}{filler}" if indent else "")
-
-    return _ANSWER.sub(r"\1 = ...", _REGION.sub(gap, code))
 
 
 def _is_litter(name: str) -> bool:
@@ -76,32 +81,49 @@ def files_below(entry: Path) -> list[Path]:
 
 
 def _names(text: str, entry: Path) -> bool:
-    """Whether `text` imports `entry`, names it, or has a pattern such as f"run{i}.csv" for it."""
+    """Whether `text` names `entry`, or has a pattern such as f"run{i}.csv" for it."""
     name = re.escape(entry.name)
     if entry.is_dir() or not entry.suffix:  # "data" in a sentence is only a word
         name = rf"{name}(?=[/\"'`])"
-    imported = rf"\b(import|from) +([\w., ]+, *)?{re.escape(entry.name.removesuffix('.py'))}\b"
-    if re.search(rf"(?<![\w-]){name}(?![\w-])|{imported}", text):
+    if re.search(rf"(?<![\w-]){name}(?![\w-])", text):
         return True
     patterns = re.findall(r"""["'](?:\./)?([^"'\s/]*\.[A-Za-z]\w*)["']""", text)
     return any(fnmatch.fnmatchcase(entry.name, re.sub(r"\{.*?\}|%\d*\w", "*", p)) for p in patterns)
 
 
+def _said(cell: NotebookNode) -> list[str]:
+    """What a cell says, in pieces. The prose's images are no part of it: notebooks embed those."""
+    if cell.cell_type == "code":
+        return [cell.source]
+    said = []
+    for token in prose.tokens(cell.source):
+        if token.type in ("text", "fence") and not prose.directive(token):
+            said.append(token.content)
+        elif token.type in ("code_inline", "myst_role"):
+            said += [token.content, f"`{token.content}`"]
+        elif token.type == "link_open":
+            said.append(unquote(str(token.attrs["href"])))
+    return said
+
+
 def files_of(chapter: Path) -> dict[str, Path]:
-    """The files and folders beside a chapter that it names, or that its helper modules name."""
+    """The files and folders beside a chapter that it names or imports, or that its helpers do."""
     entries = [
         entry
         for entry in sorted(chapter.parent.iterdir())
-        if not (_is_litter(entry.name) or entry.name in _MACHINERY or entry.suffix in PAGES)
+        if not (_is_litter(entry.name) or entry.name in MACHINERY or entry.suffix in PAGES)
     ]
     files: dict[str, Path] = {}
-    texts = ["\n".join(cell.source for cell in read(chapter).cells)]
+    texts = [text for cell in read(chapter).cells for text in _said(cell)] if entries else []
     for text in texts:  # which grows as helpers are found
-        for entry in [entry for entry in entries if _names(text, entry)]:
+        imported = code.imports(text) if "import" in text else set()
+        for entry in [
+            e for e in entries if e.name.removesuffix(".py") in imported or _names(text, e)
+        ]:
             entries.remove(entry)
             found = [path for path in files_below(entry) if path.suffix not in PAGES]
             files |= {path.relative_to(chapter.parent).as_posix(): path for path in found}
-            texts += [p.read_text("utf-8", "replace") for p in found if p.suffix == ".py"]
+            texts += [p.read_text("utf-8-sig", "replace") for p in found if p.suffix == ".py"]
     if (size := sum(path.stat().st_size for path in files.values())) > MAX_BYTES:
         raise ValueError(
             f"the files of {chapter.name} take {size / 1e6:.0f} MB, and the limit is "

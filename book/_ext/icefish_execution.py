@@ -8,17 +8,20 @@ of it.
 
 import json
 import os
-import re
 import tempfile
 import time
 from collections import defaultdict, deque
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import icefish_prose as prose
 import myst_nb.core.execute
 import nbformat
 from icefish_chapters import files_of, read, working_folder
+from icefish_editions import editions
 from icefish_freshness import digest, inputs
+from icefish_install import EXTRAS
+from icefish_notebooks import WIDGET_NOTE
 from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.base import NotebookClientBase
 from nbclient import NotebookClient
@@ -30,9 +33,17 @@ from sphinx.errors import SphinxError
 from sphinx.util import logging
 
 logger = logging.getLogger(__name__)
-_EVAL = re.compile(r"\{eval\}`([^`]+)`|^[`:]{3,}\{eval\} *(.+)$", re.MULTILINE)
+WIDGET = "application/vnd.jupyter.widget-view+json"
 #: The tags that change how a cell is run.
 _TAGS = ("raises-exception", "skip-execution")
+#: A last cell, to learn which of the package's optional libraries the chapter has used.
+_LOADED = "__import__('sys').stdout.write(' '.join(__import__('sys').modules));"
+_HINTS = {
+    "FileNotFoundError": "A chapter has only the files beside it that it names in full somewhere.",
+    "ModuleNotFoundError": "Put your own module beside the chapter. Add a library to the extra "
+    "`book` in pyproject.toml.",
+    "StdinNotImplementedError": "Nobody can answer input() in a build. Set the value in the cell.",
+}
 _runs: dict[Path, NotebookNode] = {}
 
 
@@ -43,22 +54,21 @@ class ChapterError(SphinxError):
 
 
 def steps(notebook: NotebookNode) -> list[NotebookNode]:
-    """The code cells, with a cell for each ``{eval}`` in the prose between them."""
+    """The code cells, with a cell for each ``{eval}`` that the prose between them shows."""
     found = []
     for cell in notebook.cells:
+        tags = set(cell.metadata.get("tags", []))
         if cell.cell_type == "code":
-            tags = [tag for tag in cell.metadata.get("tags", []) if tag in _TAGS]
-            found.append(nbformat.v4.new_code_cell(cell.source, metadata={"tags": tags}))
-        else:
-            for role, directive in _EVAL.findall(cell.source):
-                source = (role or directive).replace("\n", " ").strip()
-                found.append(nbformat.v4.new_code_cell(source, metadata={"tags": ["eval"]}))
-    return found
+            tags |= {"raises-exception"} if cell.metadata.get("may_fail") else set()
+            found.append((cell.source, [tag for tag in _TAGS if tag in tags]))
+        elif cell.cell_type == "markdown" and not tags & {"remove-cell", "remove_cell"}:
+            found += [(source, ["eval"]) for source in prose.evals(cell.source)]
+    return [nbformat.v4.new_code_cell(source, metadata={"tags": tags}) for source, tags in found]
 
 
 def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNode:
     """Run `cells` in a new kernel, among the chapter's files."""
-    notebook = nbformat.v4.new_notebook(cells=cells)
+    notebook = nbformat.v4.new_notebook(cells=[*cells, nbformat.v4.new_code_cell(_LOADED)])
     # With one thread each, two chapters at once are quicker than one after the other.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     with tempfile.TemporaryDirectory() as folder, working_folder(source) as where:
@@ -70,10 +80,9 @@ def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNo
         try:
             client.execute(cwd=where, env=environment, cleanup_kc=True)
         except CellExecutionError as error:
-            hint = ""
-            if error.ename in ("FileNotFoundError", "ModuleNotFoundError"):
-                hint = "\nA chapter has only the files beside it that it names in full somewhere."
-            raise ChapterError(f"{source}\n{error}{hint}") from None
+            raise ChapterError(f"{source}\n{error}{_HINTS.get(error.ename, '')}") from None
+    loaded = "".join(output.get("text", "") for output in notebook.cells.pop().outputs).split()
+    notebook.metadata["used_extras"] = [e for e in EXTRAS if set(EXTRAS[e]) <= set(loaded)]
     return notebook
 
 
@@ -83,10 +92,10 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     waiting = []
     for page in pages:
         source, saved = Path(env.doc2path(page)), store / f"{page}.json"
-        notebook = read(source)
-        if source.suffix == ".md" and not {"jupytext", "file_format"} & set(notebook.metadata):
-            continue  # MyST-NB takes it for plain Markdown
-        cells = steps(notebook)
+        cells = steps(editions(read(source), os.path.relpath(source, app.srcdir))[0])
+        if not cells:
+            _runs[source] = nbformat.v4.new_notebook()
+            continue
         last = json.loads(saved.read_text(encoding="utf-8")) if saved.exists() else {}
         key = f"{inputs()} {digest(files_of(source))}"
         plan = [[cell.source, cell.metadata.tags] for cell in cells]
@@ -121,7 +130,7 @@ class Replay(NotebookClientBase):
 
     def start_client(self) -> None:
         run = _runs[Path(str(self.path))]
-        self.notebook.metadata["language_info"] = run.metadata["language_info"]
+        self.notebook.metadata.update(run.metadata)
         self._values: dict[str, deque[list[NotebookNode]]] = defaultdict(deque)
         done = []
         for step in run.cells:
@@ -132,14 +141,41 @@ class Replay(NotebookClientBase):
         code = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
         for count, (cell, step) in enumerate(zip(code, done), 1):
             cell.outputs, cell.execution_count = step.outputs, step.execution_count and count
+            if cell.metadata.get("may_fail"):
+                _excuse(cell, self.path)
             for output in cell.outputs:  # the evals took numbers too
                 if "execution_count" in output:
                     output.execution_count = count
+                _make_showable(output.get("data", {}))
 
     def eval_variable(self, name: str) -> list[NotebookNode]:
         if not self._values[name.strip()]:
             raise ChapterError(f"{self.path}: write {name} in the prose, as {{eval}}`{name}`")
         return self._values[name.strip()].popleft()
+
+    def close_client(self, error: object, *details: object) -> None:
+        # The page took its values in order. If it left one, it may have taken the wrong ones.
+        if not error and (unused := [name for name, left in self._values.items() if left]):
+            raise ChapterError(f"{self.path}: an {{eval}} of {unused[0]} is not shown. Delete it.")
+
+
+def _make_showable(data: dict[str, object]) -> None:
+    """Give an output that the page or the PDF could not show some words in its place."""
+    if data.pop(WIDGET, None):
+        data.clear()
+        data["text/plain"] = WIDGET_NOTE
+    elif set(data) == {"text/html", "text/plain"} and str(data["text/plain"]).startswith("<"):
+        if os.environ.get("ICEFISH_PRINT"):  # its text is only the name of its class
+            data["text/markdown"] = f"<div>{data['text/html']}</div>"
+
+
+def _excuse(cell: NotebookNode, page: object) -> None:
+    """Let a student's cell fail for want of an answer: show no error, and let Run All go on."""
+    for error in [output for output in cell.outputs if output.output_type == "error"]:
+        if error.ename in _HINTS:  # which no answer will mend
+            raise ChapterError(f"{page}\n{cell.source}\n{error.evalue}\n{_HINTS[error.ename]}")
+        cell.outputs = []
+        cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "raises-exception"})
 
 
 def setup(app: Sphinx) -> None:

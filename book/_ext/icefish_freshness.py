@@ -54,11 +54,12 @@ def inputs() -> str:
 
 
 def _state(app: Sphinx) -> str:
-    """What the pages were made from: the inputs, their files, these extensions and the settings."""
+    """What the pages were made from: their names and files, the inputs, tools and settings."""
     pages = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
     files = [digest(files_of(page)) for page in pages if is_chapter(page)]
     settings = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
-    return f"{inputs()} {files} {_folder_digest(Path(__file__).parent)} {settings}"
+    tools = _folder_digest(Path(__file__).parent)
+    return f"{inputs()} {sorted(app.env.found_docs)} {files} {tools} {settings}"
 
 
 def _stamp(app: Sphinx) -> Path:

@@ -1,48 +1,67 @@
 """The cells that go above a chapter in its notebooks. They bring icefish and the chapter's files.
 
 Readers keep these cells, so what they ask of the site is fixed for good: lite/pypi/icefish.json,
-whose entry "wheel" leads to the current package. The name icefish on PyPI is not ours, so the
-package is only ever named with a file or an address.
+whose entry "wheel" leads to the current package, and that wheel's script icefish/installer. The
+name icefish on PyPI is not ours, so the package is only ever named with a file or an address.
 """
 
 import base64
 import hashlib
 import io
 import os
+import sys
 import zipfile
-import zlib
 from pathlib import Path
 
+import icefish_code as code
+from icefish_wheels import pyodide_modules
 from sphinx.errors import ConfigError
-
-import icefish
 
 #: The modules that each extra provides.
 EXTRAS = {"bounds": ["flint"], "fem": ["skfem"], "shapes": ["skfem", "shapely", "pythoncdt"]}
-#: The extras that cannot run in a browser, and the library that stops each.
-NO_BROWSER = {"shapes": "PythonCDT"}
+#: The parts of Python's own library that need processes, a terminal or a desktop.
+_NOT_IN_A_BROWSER = {"curses", "multiprocessing", "subprocess", "tkinter", "turtle", "venv"}
+_SHELL = {"get_ipython().system", "get_ipython().getoutput", "os.system"}
 
 
-def _requirement(extras: list[str]) -> str:
-    return f"icefish[{','.join(extras)}]" if extras else "icefish"
+def _cell(name: str) -> str:
+    return (Path(__file__).parent / "cells" / f"{name}.py").read_text(encoding="utf-8")
 
 
-def _cell(name: str, call: str) -> str:
-    source = Path(__file__).parent / "cells" / f"{name}.py"
-    return f"{source.read_text(encoding='utf-8')}\n\n{call}"
+def _helpers(files: dict[str, Path]) -> list[str]:
+    return [
+        path.read_text("utf-8-sig", "replace") for path in files.values() if path.suffix == ".py"
+    ]
 
 
-def in_browser(extras: list[str]) -> str:
+def lacking_in_browser(cells: list[str], files: dict[str, Path], extras: list[str]) -> list[str]:
+    """What a chapter needs that the readers' Pyodide does not have."""
+    sources = [*cells, *_helpers(files)]
+    own = {Path(part).stem for name in files for part in name.split("/")}
+    there = {"icefish", "flint", "skfem", *pyodide_modules(), *sys.stdlib_module_names, *own}
+    needed = {module for source in sources for module in code.imports(source, guarded=False)}
+    needed |= {module for extra in extras for module in EXTRAS[extra]}
+    lacking = sorted(needed - (there - _NOT_IN_A_BROWSER))
+    scripts = ("%%bash", "%%sh", "%%script", "%%cmd")
+    shell = any(code.calls(cell) & _SHELL or cell.lstrip().startswith(scripts) for cell in cells)
+    return lacking + ["a shell"] * shell
+
+
+def in_browser(extras: list[str], files: dict[str, Path]) -> str:
     """The first cell for the site's JupyterLite."""
+    # Pyodide fetches a library when a cell imports it, but not when a helper module does.
+    wanted = {module for source in _helpers(files) for module in code.imports(source)}
+    libraries = "".join(f"import {module}\n" for module in sorted(wanted & pyodide_modules()))
+    requirement = f"icefish[{','.join(extras)}]" if extras else "icefish"
     return f'''\
 # Run this cell first. It loads icefish into your browser, and installs nothing on your computer.
-import js
+{libraries}import js
 import piplite
 from pyodide.http import pyfetch
 
 wheels = js.location.href.partition("/extensions/")[0] + "/pypi"
 latest = await (await pyfetch(f"{{wheels}}/icefish.json", cache="no-store")).json()
-await piplite.install(f"{_requirement(extras)} @ {{wheels}}/{{latest['wheel']}}")'''
+await piplite.install(f"{requirement} @ {{wheels}}/{{latest['wheel']}}")'''
 
 
 def in_download(extras: list[str]) -> str:
@@ -50,10 +69,8 @@ def in_download(extras: list[str]) -> str:
     site = os.environ.get("ICEFISH_SITE_URL", "").rstrip("/")
     if site and not site.startswith(("http://", "https://")):
         raise ConfigError(f"ICEFISH_SITE_URL must start with https:// or http://; got {site!r}")
-    modules = list(dict.fromkeys(module for extra in extras for module in EXTRAS[extra]))
-    sources = Path(icefish.__file__).parent.rglob("*.py")
-    edition = sum(zlib.crc32(file.read_bytes()) for file in sources)
-    return _cell("download", f"install_icefish{(site, _requirement(extras), modules, edition)}")
+    cell = _cell("download").replace('site = ""', f"site = {site!r}")
+    return cell.replace("extras=[]", f"extras={extras}").rstrip()
 
 
 def with_files(chapter: str, files: dict[str, Path]) -> str:
@@ -63,4 +80,5 @@ def with_files(chapter: str, files: dict[str, Path]) -> str:
         for name, path in files.items():
             archive.writestr(zipfile.ZipInfo(name), path.read_bytes(), zipfile.ZIP_DEFLATED)
     folder = f"{chapter}-files-{hashlib.sha256(stream.getvalue()).hexdigest()[:8]}"
-    return _cell("files", f"unpack_files{(folder, base64.b64encode(stream.getvalue()).decode())}")
+    packed = base64.b64encode(stream.getvalue()).decode()
+    return f"{_cell('files')}\n\nunpack_files{(folder, packed)}"

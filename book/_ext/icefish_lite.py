@@ -13,7 +13,7 @@ from pathlib import Path
 import icefish_wheels as wheels
 from icefish_chapters import files_below
 from icefish_freshness import digest, inputs
-from icefish_notebooks import notebook_name
+from icefish_notebooks import notebook_names
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
@@ -92,7 +92,7 @@ def finish(app: Sphinx, exception: Exception | None) -> None:
         return
     root, target = Path(app.srcdir), Path(app.outdir, "lite")
     notebooks, stamp = Path(app.doctreedir, "lite"), Path(app.doctreedir, "lite-state")
-    names = set(map(notebook_name, app.env.found_docs))
+    names = set(notebook_names(app.env.found_docs).values())
     for notebook in [*files_below(notebooks), *files_below(Path(app.outdir, "_notebooks"))]:
         if notebook.stem not in names:  # its chapter has left the book
             notebook.unlink()

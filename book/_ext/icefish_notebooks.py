@@ -1,32 +1,40 @@
 """Offer each chapter as a notebook that plain Jupyter can read and run.
 
 The prose comes from the finished HTML, where every reference, number and directive has already
-been resolved, so a chapter may use any MyST feature. The code and outputs come from the
-executed notebook.
+been resolved, so a chapter may use any MyST feature. A cell written in Jupyter that uses none is
+kept as it was. The code and outputs come from the executed notebook.
 """
 
+import hashlib
 import json
 import mimetypes
 import re
+from collections import Counter
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import icefish_install as install
+import icefish_prose as prose
 import nbformat
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, Comment, Tag
 from docutils import nodes
-from icefish_chapters import files_of, stub
+from icefish_chapters import files_of
 from icefish_wheels import FIRST_RELEASE, wheel_name
-from markdownify import markdownify
+from markdownify import MarkdownConverter
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
+from sphinx.util import logging
 
 from icefish.tables import data_url
 
-_MARK = "icefishcell"
+logger = logging.getLogger(__name__)
+#: Carries a cell's place through the HTML. It is followed by what stands there, and by its index.
+MARK = "icefishcell"
+WIDGET_NOTE = "A widget goes here. Download the notebook, and run it, to use it."
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_notes: list[str] = []
 _BROWSER_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 _SAVED = (
     "Your edits are saved in this browser. When a chapter is revised, its link opens the new text, "
@@ -34,20 +42,60 @@ _SAVED = (
 )
 
 
-def notebook_name(page: str) -> str:
-    """The name of a page's notebook, which no chapter in another folder shares."""
-    return page.removeprefix("book/").replace("/", "-")
+def notebook_names(pages: set[str]) -> dict[str, str]:
+    """The name of each page's notebook: one that can be in an address, and that no other has."""
+    own = {page: page.removeprefix("book/") for page in pages}
+    names = {page: re.sub(r'[/\\#?%:*"<>|]', "-", name) for page, name in own.items()}
+    uses = Counter(names.values())
+    return {
+        page: f"{name}-{hashlib.sha256(page.encode()).hexdigest()[:4]}"
+        if uses[name] > 1 and name != own[page]
+        else name
+        for page, name in names.items()
+    }
+
+
+def _embedded(file: Path) -> str:
+    return data_url(file.read_bytes(), mimetypes.guess_type(file)[0] or "")
+
+
+class _Converter(MarkdownConverter):
+    def convert_img(self, element: Tag, *context: object, **more: object) -> str:
+        """Markdown has no way to give an image's size, so an image stays HTML."""
+        return str(element)
+
+
+def html_to_markdown(html: str, escape: bool = True) -> str:
+    """Without `escape`, a * or _ in the text is left to be read as Markdown or in a formula."""
+    options: dict[str, Any] = dict(heading_style="ATX", bullets="-", table_infer_header=True)
+    return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(html)
+
+
+def as_written(cell: NotebookNode, folder: Path) -> NotebookNode | None:
+    """A Markdown cell with its images inside it. None if it needs MyST, or another page."""
+    for token in prose.tokens(cell.source):
+        elsewhere = not str(token.attrs.get("href", "#")).startswith(("#", "http", "mailto:"))
+        myst = token.type.startswith(("myst_", "colon_fence", "math_block_label"))
+        if elsewhere or myst or prose.directive(token):
+            return None
+    kept = nbformat.v4.new_markdown_cell(cell.source, attachments=cell.get("attachments", {}))
+    for name in prose.images(cell.source):
+        if ":" not in name and (folder / name).is_file():
+            spelt = "|".join(map(re.escape, [name, quote(name), name.replace(" ", "%20")]))
+            place = rf"""(\]\(<?|\]: *|src *= *["']?)(?:{spelt})"""
+            kept.source = re.sub(place, rf"\g<1>{_embedded(folder / name)}", kept.source)
+    return kept
 
 
 def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
     """Carry each code cell's position in its notebook through to the HTML."""
     for node in doctree.findall(nodes.container):
         if node.get("nb_element") == "cell_code":
-            node["classes"].append(f"{_MARK}{node['cell_index']}")
+            node["classes"].append(f"{MARK}{node['cell_index']}")
 
 
 def to_markdown(body: str, images: dict[str, Path]) -> str:
-    """A page as plain Markdown, with a numbered mark in place of each code cell."""
+    """A page as plain Markdown, with a mark for each code cell, and round each cell of prose."""
     soup = BeautifulSoup(body, "html.parser")
     for junk in soup.select(".headerlink, .toctree-wrapper, .icefish-explorer, script"):
         junk.decompose()
@@ -58,14 +106,16 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
         return soup.new_tag("p", string=text)
 
     def number(cell: Tag) -> str:
-        return next(name for name in cell["class"] if name.startswith(_MARK)).removeprefix(_MARK)
+        return next(name for name in cell["class"] if name.startswith(MARK)).removeprefix(MARK)
 
+    for comment in soup.find_all(string=lambda text: isinstance(text, Comment) and MARK in text):
+        comment.replace_with(mark(str(comment)))
     for exercise in soup.select("div.exercise"):  # each has a cell of its own
-        exercise.insert_before(mark(f"{_MARK}break0"))
-        exercise.insert_after(mark(f"{_MARK}break0"))
+        exercise.insert_before(mark(f"{MARK}break0"))
+        exercise.insert_after(mark(f"{MARK}break0"))
     solutions = soup.select("div.solution")
     for solution in solutions:
-        stubs = [mark(f"{_MARK}stub{number(cell)}") for cell in solution.select("div.cell")]
+        stubs = [mark(f"{MARK}stub{number(cell)}") for cell in solution.select("div.cell")]
         solution.replace_with(mark(""), *stubs)
     if solutions:
         soup.extend([soup.new_tag("h2", string="Solutions"), *solutions])
@@ -79,19 +129,21 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
         math.replace_with(f"icefishmath{len(formulas) - 1}x")
 
     for cell in soup.select("div.cell"):
-        cell.replace_with(mark(f"{_MARK}{number(cell)}"), *cell.select("figcaption p"))
+        cell.replace_with(mark(f"{MARK}{number(cell)}"), *cell.select("figcaption p"))
     for title in soup.select(".admonition-title"):
         text = " ".join(title.text.split())
         title.clear()
         title.append(soup.new_tag("strong", string=text))
     for image in soup.select("img"):
-        if file := images.get(str(image["src"]).partition("_images/")[2]):
-            image["src"] = data_url(file.read_bytes(), mimetypes.guess_type(file)[0] or "")
+        if file := images.get(unquote(str(image["src"])).partition("_images/")[2]):
+            image["src"] = _embedded(file)
+        if width := re.search(r"width: ([\d.]+%?)", str(image.get("style"))):  # as Jupyter takes it
+            image["width"] = width[1]
     for link in soup.select("a"):  # the other pages will not be beside the notebook
         if not str(link.get("href")).startswith("http"):
             link.unwrap()
 
-    text = markdownify(str(soup), heading_style="ATX", bullets="-")
+    text = html_to_markdown(str(soup))
     return re.sub(r"icefishmath(\d+)x", lambda match: formulas[int(match[1])], text)
 
 
@@ -104,9 +156,12 @@ def lighten(output: NotebookNode) -> NotebookNode:
     return output
 
 
-def copy_of(cell: NotebookNode, source: str | None = None) -> NotebookNode:
-    """A code cell with its outputs, or with another `source` and none."""
-    tags = cell.metadata.get("tags", [])
+def copy_of(cell: NotebookNode, source: str | None = None, may_fail: bool = False) -> NotebookNode:
+    """A code cell with its outputs, or with another `source` and none.
+
+    Run All goes on past one that `may_fail`, as it may until an exercise above it is done.
+    """
+    tags = list(dict.fromkeys(cell.metadata.get("tags", []) + ["raises-exception"] * may_fail))
     copy = (folded if "remove-cell" in tags else nbformat.v4.new_code_cell)(source or cell.source)
     if source is None:
         copy.outputs, copy.execution_count = list(map(lighten, cell.outputs)), cell.execution_count
@@ -115,30 +170,39 @@ def copy_of(cell: NotebookNode, source: str | None = None) -> NotebookNode:
     return copy
 
 
-def to_cells(markdown: str, executed: NotebookNode) -> list[NotebookNode]:
+def to_cells(markdown: str, executed: NotebookNode, folder: Path) -> list[NotebookNode]:
     """Interleave a page's prose with the code cells of its executed notebook."""
-    first, *pieces = re.split(rf"{_MARK}(stub|break|)(\d+)", markdown)
+    first, *pieces = re.split(rf"{MARK}(stub|break|open|shut|)(\d+)", markdown)
     marks = list(zip(pieces[::3], map(int, pieces[1::3]), pieces[2::3]))
 
     # A cell that the page hides, as it hides a check, goes with the last one that it shows.
-    followers: dict[int, list[NotebookNode]] = {i: [] for kind, i, _ in marks if not kind}
+    followers: dict[int, list[NotebookNode]] = {
+        i: [] for kind, i, _ in marks if kind in ("", "shut")
+    }
     cells: list[NotebookNode] = []
     hidden = cells
     for i, cell in enumerate(executed.cells):
-        if i in followers:
+        if i in followers and (cell.cell_type == "code" or as_written(cell, folder)):
             hidden = followers[i]
         elif cell.cell_type == "code":
             hidden.append(copy_of(cell))
 
-    for kind, i, prose in [("break", 0, first), *marks]:
+    moved: set[int] = set()  # the solutions' cells, which have been put off to the end
+    for kind, i, text in [("break", 0, first), *marks]:
         cell = executed.cells[i]
         if not kind:
-            cells += [copy_of(cell), *followers[i]]
-        elif kind == "stub" and stub(cell.source) != cell.source:
-            checks = [c for c in followers[i] if "check" in c.metadata.get("tags", [])]
-            cells += [copy_of(cell, stub(cell.source)), *(copy_of(c, c.source) for c in checks)]
-        if prose.strip():
-            cells.append(nbformat.v4.new_markdown_cell(re.sub(r"\n\s*\n", "\n\n", prose).strip()))
+            cells += [copy_of(cell, may_fail=bool(moved) and i not in moved), *followers[i]]
+        elif kind == "stub":
+            moved.add(i)
+            if "stub" in cell.metadata:
+                checks = [c for c in followers[i] if "check" in c.metadata.get("tags", [])]
+                cells += [copy_of(cell, cell.metadata.stub, may_fail=True)]
+                cells += [copy_of(check, check.source) for check in checks]
+        elif kind == "open" and (kept := as_written(cell, folder)):
+            cells += [kept, *followers[i]]
+            continue
+        if text.strip():
+            cells.append(nbformat.v4.new_markdown_cell(re.sub(r"\n\s*\n", "\n\n", text).strip()))
     return cells
 
 
@@ -156,52 +220,67 @@ def write(path: Path, cells: list[NotebookNode], kernel: dict[str, str]) -> None
 
 
 def extras_of(page: str, executed: NotebookNode) -> list[str]:
-    """The extras that a chapter's front matter asks for."""
+    """The extras that a chapter's front matter asks for, and any others that it has used."""
     extras = executed.metadata.get("extras", [])
     if not isinstance(extras, list) or not set(extras) <= set(install.EXTRAS):
         raise ConfigError(
             f"{page}: extras must be a list of some of {', '.join(install.EXTRAS)}, such as "
             f"[fem]; got {json.dumps(extras)}"
         )
-    return extras
+    used = executed.metadata.get("used_extras", [])
+    given = {module for extra in extras for module in install.EXTRAS[extra]}
+    return extras + [extra for extra in used if not given >= set(install.EXTRAS[extra])]
 
 
 def add_notebooks(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
     """Write the page's notebooks, and offer them below its title."""
-    if _MARK not in context.get("body", ""):
+    if not re.search(rf"{MARK}\d", context.get("body", "")):
         return
-    name = notebook_name(page)
+    name, source = notebook_names(app.env.found_docs)[page], Path(app.env.doc2path(page))
     executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", 4)
     images = {copy: Path(app.srcdir, source) for source, copy in app.builder.images.items()}
-    cells = to_cells(to_markdown(context["body"], images), executed)
-    if files := files_of(Path(app.env.doc2path(page))):
+    cells = to_cells(to_markdown(context["body"], images), executed, source.parent)
+    code = [cell for cell in cells if cell.cell_type == "code"]
+    files, extras = files_of(source), extras_of(page, executed)
+    if files:
         cells.insert(0, folded(install.with_files(name, files)))
-    download, extras = f"_notebooks/{name}.ipynb", extras_of(page, executed)
+    download = f"_notebooks/{name}.ipynb"
     write(Path(app.outdir, download), [folded(install.in_download(extras)), *cells], _KERNEL)
 
-    lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
-    blocked = [install.NO_BROWSER[extra] for extra in extras if extra in install.NO_BROWSER]
-    if blocked:
-        lite.unlink(missing_ok=True)
-        run = f"This chapter cannot run in a browser, because {blocked[0]} has no build for one."
-    else:
-        for cell in cells:  # so that every number a reader sees there is their own
-            if cell.cell_type == "code":
-                cell.outputs, cell.execution_count = [], None
-        first = nbformat.v4.new_code_cell(install.in_browser(extras))
-        write(lite, [nbformat.v4.new_markdown_cell(_SAVED), first, *cells], _BROWSER_KERNEL)
-        address = context["pathto"](f"lite/notebooks/index.html?path={quote(lite.name)}", 1)
-        run = f'<a class="icefish-run" href="{address}">Run in your browser</a>'
+    def link(path: str, text: str, more: str = "") -> str:
+        return f'<a {more}href="{context["pathto"](path, 1)}">{text}</a>'
 
-    offers = [run, f'<a download href="{context["pathto"](download, 1)}">Download the notebook</a>']
-    if not blocked:
-        offers.append(
-            f'<a href="{context["pathto"]("lite/tree/index.html", 1)}">Your saved copies</a>'
+    offers = [link(quote(download), "Download the notebook", "download ")]
+    lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
+    if any(WIDGET_NOTE in str(cell.outputs) for cell in code):
+        _notes.append(
+            f"{source.name}: a page cannot show a widget, and says so. Draw a figure too."
         )
+    if lacking := " or ".join(install.lacking_in_browser([c.source for c in code], files, extras)):
+        lite.unlink(missing_ok=True)
+        offers.insert(0, f"This chapter cannot run in a browser, which does not have {lacking}.")
+        _notes.append(
+            f'{source.name} has no link "Run in your browser", since that would lack {lacking}. '
+            "For one, use only the libraries in book/_ext/pyodide.txt, and no shell command."
+        )
+    else:
+        for cell in code:  # so that every number a reader sees there is their own
+            cell.outputs, cell.execution_count = [], None
+        first = nbformat.v4.new_code_cell(install.in_browser(extras, files))
+        write(lite, [nbformat.v4.new_markdown_cell(_SAVED), first, *cells], _BROWSER_KERNEL)
+        address = f"lite/notebooks/index.html?path={quote(lite.name)}"
+        offers.insert(0, link(address, "Run in your browser", 'class="icefish-run" '))
+        offers.append(link("lite/tree/index.html", "Your saved copies"))
     offer = f'<p class="icefish-notebook">{" ".join(offers)}</p>'
     context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)
+
+
+def give_notes(app: Sphinx, exception: Exception | None) -> None:
+    """Say what could not be carried over, last of all, where it will be seen."""
+    while _notes:
+        logger.info(f"Note: {_notes.pop(0)}")
 
 
 def wheel_role(
@@ -218,3 +297,4 @@ def setup(app: Sphinx) -> None:
     app.add_role("wheel", wheel_role)
     app.connect("doctree-read", mark_cells)
     app.connect("html-page-context", add_notebooks, priority=800)
+    app.connect("build-finished", give_notes, priority=1000)

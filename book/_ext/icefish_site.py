@@ -7,9 +7,13 @@ import os
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
+from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.errors import SphinxError
+from sphinx_exercise.nodes import solution_node
 
 _EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
 _SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', re.DOTALL)
@@ -18,7 +22,7 @@ _SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', 
 def link_repository(app: Sphinx, config: Config) -> None:
     """Show repository buttons only where the publishing environment names a repository."""
     server, repository = os.environ.get("GITHUB_SERVER_URL"), os.environ.get("GITHUB_REPOSITORY")
-    if server and repository:
+    if server and repository and not config.icefish_student:  # it holds the solutions
         config.html_theme_options.update(
             repository_url=f"{server}/{repository}",
             repository_branch=os.environ.get("GITHUB_REF_NAME", "main"),
@@ -26,6 +30,12 @@ def link_repository(app: Sphinx, config: Config) -> None:
             use_repository_button=True,
             use_issues_button=True,
         )
+
+
+def refuse_solutions(app: Sphinx, doctree: nodes.document) -> None:
+    """A second guard for the student edition, which asks Sphinx and not our own reading."""
+    if app.config.icefish_student and any(doctree.findall(solution_node)):
+        raise SphinxError(f"{app.env.docname} has a solution. Write it in a page's own Markdown.")
 
 
 def finish_page(
@@ -48,11 +58,15 @@ def finish_page(
         target = Path(app.outdir, path)
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(content)
-        return f'{"download " if name else ""}{attribute}="{context["pathto"](path, 1)}"'
+        return f'{"download " if name else ""}{attribute}="{context["pathto"](quote(path), 1)}"'
 
     def plain_title(match: re.Match[str]) -> str:  # a click on it must open the solution
         return re.sub(r"</?a\b[^>]*>", "", match[0])
 
+    for group in context.get("header_buttons", []):  # the theme leaves a # in a name as it is
+        for button in group.get("buttons", []):
+            if button.get("label") == "download-source-button":
+                button["url"] = context["pathto"](quote(f"_sources/{context['sourcename']}"), 1)
     if "body" in context:
         context["body"] = _EMBEDDED.sub(extract, context["body"])
         context["body"] = _SOLUTION_TITLE.sub(plain_title, context["body"])
@@ -67,6 +81,8 @@ def drop_icon_script(app: Sphinx, exception: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     """Register the handlers."""
+    app.add_config_value("icefish_student", False, "env")
     app.connect("config-inited", link_repository)
+    app.connect("doctree-read", refuse_solutions)
     app.connect("html-page-context", finish_page, priority=900)
     app.connect("build-finished", drop_icon_script)

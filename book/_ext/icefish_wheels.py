@@ -1,16 +1,22 @@
 """The wheels that the site supplies: icefish itself, and the libraries that Pyodide lacks.
 
-Run as a script, this fetches the libraries, after which no build needs the network.
+Run as a script, this fetches the libraries, after which no build needs the network. With the
+argument `list` it rewrites pyodide.txt, which takes npm.
 """
 
+import json
 import subprocess
 import sys
+import tarfile
+import tempfile
+import textwrap
 import tomllib
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from hatchling.builders.wheel import WheelBuilder
-from jupyterlite_pyodide_kernel.constants import PYODIDE_PYTHON_VERSION
+from jupyterlite_pyodide_kernel.constants import PYODIDE_PYTHON_VERSION, PYODIDE_VERSION
 
 from icefish import __version__
 
@@ -20,11 +26,29 @@ LIBRARIES = ("comm", "scikit-fem", "python-flint")
 PLATFORM = "pyemscripten_2026_0_wasm32"
 #: Notebooks from this release ask for the wheel by its name, so today's package has that name too.
 FIRST_RELEASE = "0.2.0"
+#: The site of this one linked to its wheel by name, and so that address stays.
+_LINKED = "0.3.0"
+#: The modules that the kernel's Pyodide can load. The site's tests hold this against it too.
+_LIST = Path(__file__).with_name("pyodide.txt")
 
 
 def wheel_name(release: str = __version__) -> str:
     """The file name of the package's wheel."""
     return f"icefish-{release}-py3-none-any.whl"
+
+
+def pyodide_modules() -> set[str]:
+    """What a reader's browser can import, beside Python's own library and the site's wheels."""
+    return set(_LIST.read_text(encoding="utf-8").split())
+
+
+def pyodide_lock() -> dict[str, Any]:
+    """Pyodide's own list of its libraries, from its npm package."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = ["npm", "pack", "--silent", "--prefer-offline", f"pyodide@{PYODIDE_VERSION}"]
+        subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+        with tarfile.open(next(Path(folder).glob("*.tgz"))) as archive:
+            return json.load(archive.extractfile("package/pyodide-lock.json") or sys.exit(1))
 
 
 def libraries() -> list[Path]:
@@ -48,13 +72,22 @@ def libraries() -> list[Path]:
 
 
 def build_package(root: Path, folder: Path) -> None:
-    """Put the package in `folder`, under its own version and under the first release's."""
-    for release in {__version__, FIRST_RELEASE}:
+    """Put the package and its installer in `folder`, under its own version and earlier ones."""
+    for release in {__version__, FIRST_RELEASE, _LINKED}:
         settings = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))
         settings["project"] |= {"version": release, "dynamic": []}
+        installer = {
+            str(Path(__file__).parent / "cells/installer.py"): "icefish/installer/__main__.py"
+        }
+        settings["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"] = installer
         builder = WheelBuilder(str(root), config=settings)
         list(builder.build(directory=str(folder), versions=["standard"]))
 
 
 if __name__ == "__main__":
-    libraries()
+    if sys.argv[1:] == ["list"]:
+        found = {name for entry in pyodide_lock()["packages"].values() for name in entry["imports"]}
+        text = textwrap.fill(" ".join(sorted(found)), 100, break_on_hyphens=False)
+        _LIST.write_text(f"{text}\n", encoding="utf-8")
+    else:
+        libraries()

@@ -4,11 +4,13 @@
 (async () => {
   const lite = new URL("..", location).href;
   if (document.referrer.startsWith(lite)) return;
-  const chapter = (name) => name.replace(/(-[0-9a-f]{8})?\.ipynb$/, "");
+  const chapter = (name) => name.replace(/-[0-9a-f]{8}\.ipynb$/, ".ipynb");
   const address = new URL(location), asked = address.searchParams.get("path") ?? "";
   // Reloading the list also renews the cached copy that JupyterLite is about to read.
   const list = await (await fetch(`${lite}api/contents/all.json`, { cache: "reload" })).json();
-  const latest = list.content.find((file) => chapter(file.name) === chapter(asked));
+  // A chapter's own name may end like an edition's, as lab-20270115 does, so try that first.
+  const newest = (name) => list.content.find((file) => chapter(file.name) === name);
+  const latest = newest(asked) ?? newest(chapter(asked));
   if (latest && latest.name !== asked) {
     address.searchParams.set("path", latest.name);
     location.replace(address);

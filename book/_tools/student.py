@@ -7,6 +7,7 @@ import base64
 import html
 import io
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -17,103 +18,58 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import nbformat
+import yaml
 from jupytext.myst import notebook_to_myst
-from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "book/_ext"))
-from icefish_chapters import PAGES, files_below, read, stub  # noqa: E402
+from icefish_chapters import MACHINERY, PAGES, files_below, read  # noqa: E402
+from icefish_editions import Refused, editions  # noqa: E402
+from icefish_marks import mark  # noqa: E402
 
 #: A file or folder in book/ whose name starts like this is the teacher's alone.
 PRIVATE = "private"
-_FENCE = r"(?:`{3,}|:{3,})"
-#: sphinx-exercise's two ways to write a solution.
-_SOLUTION = re.compile(
-    rf"^{_FENCE}\{{solution-start\}}.*?^({_FENCE})\{{solution-end\}}\s*?^\1 *$"
-    rf"|^({_FENCE})\{{solution\}}.*?^\2 *$",
-    re.MULTILINE | re.DOTALL,
-)
-_MARKER = re.compile(
-    rf"{_FENCE}\{{solution|^ *#+ *(BEGIN|END) (SOLUTION|HIDDEN TESTS)|# *SOLUTION *$", re.MULTILINE
-)
 #: A shorter line, such as "return x", could turn up anywhere by chance.
 _TELLING_LENGTH = 16
 
 
-def without_solutions(text: str, name: str) -> str:
-    """Remove every solution from some text. Refuse if their markers do not pair up."""
-
-    def answers(solution: re.Match[str]) -> str:
-        """Of the cells in a solution, those with marked answers stay, to become stubs."""
-        cells = re.findall(r"(\n\0\d+\n)([^\0]*?)(?=\n\0|\Z)", solution[0])
-        return "".join(number + text * (stub(text) != text) for number, text in cells)
-
-    gates = re.findall(rf"{_FENCE}\{{solution-(start|end)\}}", text)
-    stripped = "\0".join(map(stub, _SOLUTION.sub(answers, text).split("\0")))
-    if gates != ["start", "end"] * (len(gates) // 2) or _MARKER.search(stripped):
-        raise ValueError(
-            f"{name}: give each solution-start its solution-end, both unindented, and each BEGIN "
-            "SOLUTION its END SOLUTION, and keep a `name = ...  # SOLUTION` to one line, so that "
-            "the solutions can be removed"
-        )
-    return stripped
-
-
-def student_notebook(notebook: NotebookNode, name: str) -> NotebookNode:
-    """The cells that are left without the solutions, and without outputs, which may show them."""
-    for cell in notebook.cells:
-        marked = cell.metadata.get("nbgrader", {}).get("solution")
-        if (
-            "solution" in cell.metadata.get("tags", [])
-            or marked
-            and stub(cell.source) == cell.source
-        ):
-            cell.source = "# YOUR CODE HERE" if cell.cell_type == "code" else "YOUR ANSWER HERE"
-    # A solution may span cells, so treat them as one text, with each cell's number above it.
-    joined = "".join(f"\n\0{i}\n{cell.source}" for i, cell in enumerate(notebook.cells))
-    pieces = re.split(r"\n\0(\d+)\n", without_solutions(joined, name))
-    kept = []
-    for number, source in zip(pieces[1::2], pieces[2::2]):
-        cell = notebook.cells[int(number)]
-        cell.source = source
-        if cell.cell_type == "code":
-            cell.outputs, cell.execution_count = [], None
-        if "attachments" in cell:
-            cell.attachments = {
-                key: data for key, data in cell.attachments.items() if key in source
-            }
-        if source.strip():
-            kept.append(cell)
-    notebook.cells = kept
-    notebook.metadata.pop("widgets", None)  # the state of the outputs
-    return notebook
+def for_students(path: Path, name: str) -> bytes:
+    """A file of the book, without its answers."""
+    content = path.read_bytes()
+    if path.suffix in PAGES:
+        notebook = editions(read(path), name)[1]
+        notebook.metadata.pop("source_map", None)
+        return (nbformat.writes if path.suffix == ".ipynb" else notebook_to_myst)(notebook).encode()
+    text = content.decode("utf-8-sig", "replace").replace("\r\n", "\n")
+    if path.suffix == ".py":  # a helper module is as one cell of code
+        module = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(text)])
+        left = "".join(cell.source for cell in editions(module, name)[1].cells)
+        return content if left == text else left.encode()
+    for line in text.splitlines():
+        if len(line) < 100 and mark(line).startswith("begin"):
+            raise Refused(
+                f"{name}: {line.strip()}\nMarks work in pages and Python files only. To keep this "
+                f"file from students, start its name with '{PRIVATE}'."
+            )
+    return content
 
 
 def copy_sources(target: Path, root: Path = ROOT) -> None:
     """Write a buildable copy of the book, without solutions, into the new folder `target`."""
     # The site's wheel is built from the package and the last three.
-    others = ["_toc.yml", "_config.yml", "icefish", "pyproject.toml", "README.md", "LICENSE"]
+    others = ["_toc.yml", "icefish", "pyproject.toml", "README.md", "LICENSE"]
     for path in (path for name in ["book", *others] for path in files_below(root / name)):
         place = path.relative_to(root)
-        copy, in_book = target / place, place.parts[0] == "book"
-        if in_book and any(part.lower().startswith(PRIVATE) for part in place.parts):
-            continue
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy(path, copy)
-        if in_book and path.suffix in PAGES:
-            notebook = student_notebook(read(path), path.name)
-            write = nbformat.writes if path.suffix == ".ipynb" else notebook_to_myst
-            if path.suffix == ".ipynb" or notebook.metadata.get("kernelspec"):
-                copy.write_text(write(notebook), encoding="utf-8")
-            else:
-                text = without_solutions(path.read_text(encoding="utf-8-sig"), path.name)
-                copy.write_text(text, encoding="utf-8")
-        elif in_book and path.suffix == ".py" and place.parts[1] not in ("_ext", "_tools"):
-            text = without_solutions(path.read_text(encoding="utf-8-sig"), path.name)
-            copy.write_text(text, encoding="utf-8")
-    config = (root / "_config.yml").read_text(encoding="utf-8")
-    config = re.sub(r"^title: (.*)", r"title: \1 (student edition)", config, flags=re.MULTILINE)
-    (target / "_config.yml").write_text(config, encoding="utf-8")
+        teachers = place.parts[0] == "book" and place.parts[1] not in MACHINERY
+        if not (teachers and any(part.lower().startswith(PRIVATE) for part in place.parts)):
+            (target / place).parent.mkdir(parents=True, exist_ok=True)
+            content = for_students(path, place.as_posix()) if teachers else path.read_bytes()
+            (target / place).write_bytes(content)
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    config["title"] += " (student edition)"
+    config["sphinx"]["config"]["icefish_student"] = True
+    config.pop("repository", None)
+    (target / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
 
 
 def texts(name: str, content: bytes) -> Iterator[str]:
@@ -172,7 +128,7 @@ def secrets_of(copy: Path, root: Path = ROOT) -> set[str]:
 
 
 def find_leaks(site: Path, secrets: set[str]) -> list[str]:
-    """The files of `site` that hold one of the `secrets`, or a solution's marker."""
+    """The files of `site` that hold one of the `secrets`."""
     # JupyterLite and the libraries come from elsewhere, and know nothing of this book.
     foreign = re.compile(
         r"lite/(build|extensions)/|lite/pypi/(?!icefish)|_static/(mathjax|vendor)/"
@@ -181,11 +137,8 @@ def find_leaks(site: Path, secrets: set[str]) -> list[str]:
     for file in files_below(site):
         name = file.relative_to(site).as_posix()
         if not foreign.match(name):
-            text = "\n".join(texts(name, file.read_bytes()))
-            squeezed = "".join(text.split())
-            found = [secret for secret in secrets if secret in squeezed]
-            found += [marker[0] for marker in _MARKER.finditer(text)]
-            leaks += [f"{name}: {line}" for line in found[:1]]
+            squeezed = "".join("".join(texts(name, file.read_bytes())).split())
+            leaks += [f"{name}: {secret}" for secret in secrets if secret in squeezed][:1]
     return leaks
 
 
@@ -201,13 +154,20 @@ def build(root: Path = ROOT) -> None:
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         if subprocess.run([*command, "-W", "-n", "--keep-going", copy], cwd=root).returncode:
             sys.exit("The student edition did not build. Does something depend on a solution?")
-        if leaks := find_leaks(copy / "_build/html", secrets_of(copy, root)):
-            sys.exit("\n  ".join(["A solution or a private file shows in:", *leaks]))
+        secrets = secrets_of(copy, root)
+        if repository := os.environ.get("GITHUB_REPOSITORY"):  # which holds the solutions
+            secrets.add(f"{os.environ.get('GITHUB_SERVER_URL')}/{repository}")
+        if leaks := find_leaks(copy / "_build/html", secrets):
+            sys.exit("\n  ".join(["A solution, a private file or their address shows in:", *leaks]))
+        target.parent.mkdir(exist_ok=True)
         shutil.move(copy / "_build/html", target)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:  # only the sources, in the folder given
-        copy_sources(Path(sys.argv[1]))
-    else:
-        build()
+    try:
+        if sys.argv[1:]:  # a folder, for the sources alone
+            copy_sources(Path(sys.argv[1]))
+        else:
+            build()
+    except Refused as refusal:
+        sys.exit(f"There is no student edition, because of {refusal}")

@@ -1,0 +1,234 @@
+"""The two editions of a page: one with its answers but not their marks, and one with neither."""
+
+import ast
+import copy
+from dataclasses import dataclass, field
+
+import icefish_code as code
+import icefish_marks as marks
+import icefish_prose as prose
+from nbformat import NotebookNode
+from sphinx.errors import SphinxError
+
+YOUR_CODE, YOUR_ANSWER = "# YOUR CODE HERE", "YOUR ANSWER HERE"
+
+
+class Refused(SphinxError):
+    """A page has something that is not understood, and that might give an answer away."""
+
+    category = "A page was refused"
+
+
+@dataclass
+class Versions:
+    """The lines of one cell in each edition. A line that an edition lacks is None."""
+
+    source: str
+    where: str
+    has_answer: bool = False  # whether the student is left something to fill in
+    full: list[str | None] = field(init=False)
+    student: list[str | None] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.lines = self.source.split("\n")
+        self.full, self.student = list(self.lines), list(self.lines)
+
+    def refusal(self, line: int, fix: str) -> Refused:
+        return Refused(f"{self.where}, line {line + 1}: {self.lines[line].strip()}\n{fix}.")
+
+    def hide(self, lines: range, instead: str | None = None) -> None:
+        for line in lines:
+            self.student[line] = instead if line == lines.start else None
+
+
+def _text(lines: list[str | None]) -> str:
+    return "\n".join(line for line in lines if line is not None)
+
+
+def _indent(line: str) -> str:
+    return line[: len(line) - len(line.lstrip())]
+
+
+def _regions(cell: Versions, candidates: dict[int, str]) -> list[tuple[str, range]]:
+    """The outermost regions among some whole lines, by kind. Their marks leave the full edition."""
+    found: list[tuple[str, range]] = []
+    opened: list[tuple[str, int]] = []
+    for line, text in candidates.items():
+        edge, _, kind = marks.mark(text).partition(" ")
+        if edge == "begin":
+            opened.append((kind, line))
+        elif edge == "end":
+            if not (opened and opened[-1][0].startswith(kind)):
+                raise cell.refusal(line, f"Put a line BEGIN {kind.upper()} above it, in this cell")
+            kind, first = opened.pop()
+            cell.full[first] = cell.full[line] = None
+            found += [] if opened else [(kind, range(first, line + 1))]
+    if opened:
+        kind, line = opened[-1]
+        end = kind.removesuffix(" no prompt").upper()
+        raise cell.refusal(line, f"Put END {end} below it, on a line of its own in this cell")
+    cell.has_answer = any(kind.startswith("solution") for kind, _ in found)
+    return found
+
+
+def _gap(around: list[ast.stmt]) -> str:
+    """What can stand for missing code inside these statements, so that the cell runs and ends."""
+    loops = [type(s) for s in around if isinstance(s, ast.For | ast.While)]
+    if around and not hasattr(around[-1], "body"):  # it is part of an expression
+        return "..."
+    if any(isinstance(s, ast.FunctionDef | ast.AsyncFunctionDef) for s in around):
+        return "raise NotImplementedError"  # which a check takes for "not yet attempted"
+    if ast.While in loops:  # what is missing may be what ends the loop
+        innermost = loops[-1] is ast.While
+        return "break  # until your code is there" if innermost else "raise NotImplementedError"
+    return "..." if around else ""
+
+
+def _prompt(statement: ast.stmt, around: list[ast.stmt]) -> list[str]:
+    """The lines that stand for a marked statement. An assignment keeps its names."""
+    if not isinstance(statement, ast.Assign | ast.AnnAssign):
+        return [YOUR_CODE, _gap(around)]
+    targets = statement.targets if isinstance(statement, ast.Assign) else [statement.target]
+    parts = [node for target in targets for node in ast.walk(target)]
+    if any(isinstance(part, ast.Subscript | ast.Attribute) for part in parts):
+        # This one stays a comment, since an array would refuse the value.
+        return [f"{YOUR_CODE}: {ast.unparse(targets[0])} = ...", _gap(around)]
+    names = [part.id for part in parts if isinstance(part, ast.Name)]
+    blank = f"{', '.join(names)} = {', '.join(['...'] * len(names))}"
+    return [blank, _gap(around) if any(isinstance(s, ast.While) for s in around) else ""]
+
+
+def _split_code(cell: Versions) -> None:
+    """Honour the marks in a cell's comments. In a cell that is not Python only regions count."""
+    parsed = code.parse(cell.source)
+    comments = parsed.comments if parsed else dict(enumerate(cell.lines))
+    alone = {i: text for i, text in comments.items() if text.strip() == cell.lines[i].strip()}
+    gaps: list[tuple[range, str, list[str]]] = []  # the lines, their indent, and their stand-in
+
+    for kind, lines in _regions(cell, alone):
+        inside = next((i for i in lines if i not in alone and cell.lines[i].strip()), lines.start)
+        around = code.statements_at(parsed, inside) if parsed else []
+        around = [s for s in around if code.lines(s).start < lines.start]
+        prompt = [YOUR_CODE, _gap(around)] if kind == "solution" else []
+        gaps.append((lines, _indent(cell.lines[inside]), prompt))
+
+    for line, comment in comments.items():
+        kind = marks.mark(comment.rpartition("#")[2])
+        if parsed and line not in alone and kind in marks.STATEMENT_MARKS:
+            cell.full[line] = cell.lines[line].rpartition("#")[0].rstrip("# \t")
+            around = code.statements_at(parsed, line)
+            # Whole lines go, so take the innermost statement that starts a line.
+            around = [s for s in around if s.col_offset == len(_indent(cell.lines[s.lineno - 1]))]
+            if not around:
+                raise cell.refusal(line, "Give the marked statement its own lines")
+            statement = around.pop()
+            lines, cell.has_answer = code.lines(statement), True
+            prompt = _prompt(statement, around) if kind == "solution" else []
+            gaps.append((lines, _indent(cell.lines[lines.start]), prompt))
+
+    for line, text in enumerate(cell.full):
+        comment = comments.get(line, "") if text == cell.lines[line] else ""
+        if text and (fix := marks.fault_in(text, comment)):
+            raise cell.refusal(line, fix)
+    # What goes without a prompt leaves nothing, unless that would leave a block empty.
+    for filler in ([], ["pass"]):
+        for lines, indent, prompt in sorted(gaps, key=lambda gap: len(gap[0])):  # inner ones first
+            kept = [indent + text for text in prompt or filler if text]
+            cell.hide(lines, "\n".join(kept) or None)
+        if not parsed or code.parse(_text(cell.student)):
+            return
+    raise cell.refusal(gaps[0][0].start, "What is left is not Python. Mark whole statements")
+
+
+def _split_prose(cell: Versions, in_solution: bool, may_quote: bool) -> bool:
+    """Honour the marks in prose. Returns whether a solution-start is still open at its end."""
+    for line, text in enumerate(cell.lines):  # said first, as it explains all the other marks
+        if "Otter master" in (fix := marks.fault_in(text)):
+            raise cell.refusal(line, fix)
+    for kind, lines in _regions(cell, dict(enumerate(cell.lines))):
+        answer = f"\n{_indent(cell.lines[lines.start])}{YOUR_ANSWER}\n"
+        cell.hide(lines, answer if kind == "solution" else "")
+    cell.full = [text or "" for text in cell.full]  # a mark may have parted two paragraphs
+
+    unread, start = list(cell.student), 0
+    tokens = prose.tokens(cell.source)
+    for token in tokens:
+        name, lines = prose.directive(token), prose.lines(token)
+        if name in ("solution", "solution-start", "solution-end"):
+            fences = [t for t in tokens if "fence" in t.type and prose.lines(t).start in lines]
+            if not all(map(prose.is_closed, fences)):
+                raise cell.refusal(
+                    lines.start,
+                    "Close it in this cell, with a longer fence than any inside it. For several "
+                    "cells, use solution-start and solution-end",
+                )
+            if name != "solution" and in_solution != (name == "solution-end"):
+                raise cell.refusal(lines.start, "Give each solution-start one solution-end")
+            cell.hide(range(start if name == "solution-end" else lines.start, lines.stop), "")
+            if name != "solution":
+                in_solution, start = not in_solution, lines.start
+        elif token.type == "code_inline" and may_quote:  # a page may speak of a mark
+            for line in lines:
+                unread[line] = (unread[line] or "").replace(token.content, "code")
+    if in_solution:
+        cell.hide(range(start, len(cell.lines)))
+
+    for line, left in enumerate(unread):
+        if left and cell.student[line] == cell.lines[line] and (fix := marks.fault_in(left)):
+            raise cell.refusal(line, fix)
+    return in_solution
+
+
+def _for_students(cell: NotebookNode, source: str) -> NotebookNode:
+    """`cell` with this source, and with nothing else that could show what has gone."""
+    copied = copy.deepcopy(cell)
+    copied.source = source
+    if source != cell.source:  # a caption may describe the answer
+        tags = [tag for tag in cell.metadata.get("tags", []) if tag.lower() != "solution"]
+        copied.metadata = {"tags": tags} if tags else {}
+    if "attachments" in cell:
+        shown = prose.images(source)
+        copied.attachments = {
+            k: v for k, v in cell.attachments.items() if f"attachment:{k}" in shown
+        }
+    return copied
+
+
+def editions(notebook: NotebookNode, name: str) -> tuple[NotebookNode, NotebookNode]:
+    """The full edition and the students'.
+
+    A code cell of the first has the metadata ``stub`` if it has one. One of the second has
+    ``may_fail`` if it is a stub, or comes after code that students lack.
+    """
+    full, student = copy.deepcopy(notebook), copy.deepcopy(notebook)
+    student.cells, in_solution, incomplete = [], False, False
+    for number, (cell, shown) in enumerate(zip(notebook.cells, full.cells), 1):
+        versions = Versions(cell.source, f"{name}, cell {number}")
+        is_code = cell.cell_type == "code"
+        if fix := marks.fault_of(cell):
+            raise versions.refusal(0, fix)
+        if is_code:
+            _split_code(versions)
+        else:
+            in_solution = _split_prose(versions, in_solution, "nbgrader" not in cell.metadata)
+        shown.source, left = _text(versions.full), _text(versions.student)
+
+        # nbgrader clears the whole of an answer's cell, unless it finds its own mark there.
+        graded = cell.metadata.get("nbgrader", {}).get("solution")
+        whole = "solution" in map(str.lower, cell.metadata.get("tags", []))
+        if whole or (graded and not (versions.has_answer and "BEGIN SOLUTION" in cell.source)):
+            prompt = YOUR_CODE if is_code else YOUR_ANSWER
+            left = prompt if left.strip() and not in_solution else ""
+        elif is_code and in_solution and not versions.has_answer:
+            left = ""
+
+        incomplete |= is_code and left != cell.source
+        if left.strip() or left == cell.source:
+            student.cells.append(_for_students(cell, left))
+            if is_code and left != cell.source:
+                shown.metadata["stub"] = left
+            if is_code and incomplete:
+                student.cells[-1].metadata["may_fail"] = True
+    if in_solution:
+        raise Refused(f"{name}: give its last solution-start a solution-end.")
+    return full, student

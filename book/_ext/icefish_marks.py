@@ -1,0 +1,104 @@
+"""The marks that set an answer apart: a short list that works, and all else that looks like one.
+
+`icefish_editions` acts on the first kind, and refuses a page in which any of the second is left.
+So a mistake here can stop a build, but a mark that is merely unknown cannot publish an answer.
+"""
+
+import re
+from difflib import get_close_matches
+from functools import cache
+
+from nbformat import NotebookNode
+
+#: Each goes between a line BEGIN … and a line END ….
+REGIONS = ("solution", "hidden tests", "mark scheme")
+#: Each is a comment on a statement.
+STATEMENT_MARKS = ("solution", "solution no prompt")
+_MARKS = {
+    *STATEMENT_MARKS,
+    *(f"{edge} {region}" for edge in ("begin", "end") for region in REGIONS),
+    "begin solution no prompt",
+}
+FIX = (
+    "Put an answer between two lines BEGIN SOLUTION and END SOLUTION, or in a solution directive, "
+    "or end its statement with # SOLUTION. If students may read this, reword it"
+)
+
+#: What nbgrader 0.9 and Otter 7 search for. They do so in raw text, so we must too.
+_THEIRS = re.compile(
+    r"(BEGIN|END) *(SOLUTION|HIDDEN TESTS|MARK SCHEME|PROMPT|IGNORE|PLUGIN|TEST)"
+    r"|AUTOTEST|# *(SOLUTION|HIDDEN|IGNORE|SEED *$|ANSWER *$)"
+    r"|(?i:#\s*(begin|end)\s+(prompt|plugin|tests|test config)\s*$)"
+)
+_OTTER_MASTER = re.compile(r"#\s*(assignment\s+config|begin\s+question)\s*$", re.IGNORECASE)
+#: A directive that MyST did not take for one: commented out, short of a colon, in another syntax.
+_DIRECTIVE = re.compile(r"(^\W*\{|[:~`]{3}\{?|\.\. |\\begin\{|class=\W?) *solution", re.IGNORECASE)
+_TOPICS = {"solution", "soln", "hidden", "scheme", "ignore"}
+_VOCABULARY = _TOPICS | set(
+    "begin start end stop of no prompt noprompt tests mark marking hide".split()
+)
+_NBGRADER_KEYS = set(
+    "cell_type checksum grade grade_id locked points schema_version solution task".split()
+)
+
+
+def mark(text: str) -> str:
+    """The mark that a line or a comment is, or "". Case, spacing and ornament do not count."""
+    words = " ".join(re.findall(r"[^\W_]+", text.lower()))
+    return words if words in _MARKS else ""
+
+
+@cache
+def _respelt(word: str) -> str:
+    """The word of a mark that this is a slip for, or else itself. "Resolution" is no slip."""
+    alike = [known for known in _VOCABULARY if known[0] == word[0] or known[1:] == word]
+    return next(iter(get_close_matches(word, alike, 1, cutoff=0.8)), word)
+
+
+def _words(text: str) -> list[str]:
+    apart = re.sub(r"^(\W*(?:begin|end))", r"\1 ", text.lower())  # as in BEGINSOLUTION
+    return [_respelt(word) for word in re.findall(r"[^\W\d_]+", apart)]
+
+
+def resembles_a_mark(text: str) -> bool:
+    """Whether a comment, a line or a tag has only a mark's words, or opens as a mark does."""
+    words, label = _words(text), _words(text.partition(":")[0])
+    opens = words[:1] in (["begin"], ["end"]) and _TOPICS | {"answer", "mark"} >= set(words[1:2])
+    return (
+        (opens and len(words) > 1)
+        or words[:2] == ["hidden", "tests"]
+        or bool(_TOPICS & set(label) and _VOCABULARY >= set(label))
+    )
+
+
+def fault_in(line: str, comment: str | None = None) -> str:
+    """What to do about a `line` that still holds a mark, or "". Prose has no `comment`, not ""."""
+    if _OTTER_MASTER.match(line.strip()):
+        return (
+            "This is an Otter master notebook. Run `otter assign` on it, and add the students' "
+            "notebook that it makes, without the cells that use `otter` and `grader`"
+        )
+    if comment is None:  # a title, less its markup. In mid-sentence, "solution" is only a word
+        title = re.sub(r"</?\w[^>]*>|^\W*\{[\w:-]+\}", " ", line)
+        name = "".join(re.findall(r"^\W*\{([\w-]+)\}", line))  # of a directive
+        suspects = [name, *line.split("#")[1:], "" if line.lstrip()[:1].islower() else title]
+        alike = bool(_DIRECTIVE.search(line)) or any(map(resembles_a_mark, suspects))
+    else:  # a mark may also have strayed into a string
+        alike = any(map(resembles_a_mark, comment.split("#"))) or mark(line).startswith("begin ")
+    return f"This looks like a mark, but is not one. {FIX}" if alike or _THEIRS.search(line) else ""
+
+
+def fault_of(cell: NotebookNode) -> str:
+    """What to do about a cell that is marked as a whole in a way that does not work, or ""."""
+    if re.match(r"##?\s*ignore", cell.source, re.IGNORECASE):
+        return "Otter drops a cell that starts like this. Delete the cell, or reword its first line"
+    tags = [tag for tag in cell.metadata.get("tags", []) if tag.lower() != "solution"]
+    names = [*tags, *(key for key, value in cell.metadata.items() if value)]
+    odd = [n for n in names if n.lower() == "answer" or _TOPICS & set(_words(n))]
+    odd += [f"nbgrader: {key}" for key in cell.metadata.get("nbgrader", {}).keys() - _NBGRADER_KEYS]
+    return (
+        f"Its tag or metadata '{odd[0]}' hides nothing from students. Tag the cell 'solution' "
+        "instead, or take that off"
+        if odd
+        else ""
+    )

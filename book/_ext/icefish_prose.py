@@ -1,0 +1,133 @@
+"""Prose, as MyST's own parser reads it with the book's settings. The pages use this parser too."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import yaml
+from markdown_it import MarkdownIt
+from markdown_it.renderer import RendererHTML
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
+from myst_parser.config.main import MdParserConfig
+from myst_parser.parsers.mdit import create_md_parser
+from myst_parser.parsers.parse_html import tokenize_html
+
+#: The directives whose bodies are not Markdown.
+_VERBATIM = set("code code-block code-cell eval-rst math raw raw-cell sourcecode toctree".split())
+_ENVIRONMENT = re.compile(r"\\begin\{(\w+\*?)\}.*?\\end\{\1\}", re.DOTALL)
+
+
+@cache
+def settings() -> MdParserConfig:
+    """All that _config.yml says to MyST."""
+    config = yaml.safe_load((Path(__file__).parents[2] / "_config.yml").read_text(encoding="utf-8"))
+    given = config["parse"] | config["sphinx"]["config"]
+    return MdParserConfig(**{key[5:]: given[key] for key in given if key.startswith("myst_")})
+
+
+def _environment(state: StateInline, silent: bool) -> bool:
+    """A parser's rule: a LaTeX environment inside a paragraph is a displayed formula."""
+    found = _ENVIRONMENT.match(state.src, state.pos, state.posMax)
+    if found and not silent:
+        state.push("math_inline_double", "math", 0).content = found[0]
+    state.pos = found.end() if found else state.pos
+    return bool(found)
+
+
+def _outside_formulas(rule: Any) -> Any:
+    """`rule`, but unable to end a paragraph in mid-formula, as at a line that starts with +."""
+
+    def guarded(state: StateBlock, line: int, end: int, silent: bool) -> bool:
+        if silent and state.parentType == "paragraph":
+            above = "".join(state.getLines(state.line, line, 0, False).split("`")[::2])
+            if above.count("$$") % 2 or above.count("\\begin{") > above.count("\\end{"):
+                return False
+        return bool(rule(state, line, end, silent))
+
+    return guarded
+
+
+def new_parser(config: MdParserConfig, renderer: Any = RendererHTML) -> MarkdownIt:
+    """MyST's parser, with the two liberties that Jupyter allows a formula."""
+    parser = create_md_parser(config, renderer).disable("front_matter")  # cells have none
+    parser.inline.ruler.before("escape", "environment", _environment)
+    for rule in parser.block.ruler.__rules__:
+        if "paragraph" in rule.alt:
+            parser.block.ruler.at(rule.name, _outside_formulas(rule.fn), {"alt": rule.alt})
+    return parser
+
+
+@cache
+def _parser() -> MarkdownIt:
+    return new_parser(settings())
+
+
+def directive(token: Token) -> str:
+    """The name of the directive that a token is, if it is one. Sphinx ignores its case."""
+    word = "".join(token.info.split()[:1]) if token.type in ("fence", "colon_fence") else ""
+    return word[1:-1].lower() if word.startswith("{") and word.endswith("}") else ""
+
+
+def argument(token: Token) -> str:
+    """What follows a directive's name."""
+    return "".join(token.info.split(maxsplit=1)[1:]).strip()
+
+
+def lines(token: Token) -> range:
+    """The lines of the text that a token covers, or that its paragraph does."""
+    return range(*token.map or (0, 0))
+
+
+def is_closed(fence: Token) -> bool:
+    """Whether a fence has its closing line, or only ran to the end of whatever holds it."""
+    return len(lines(fence)) > len(fence.content.splitlines()) + 1
+
+
+def is_for_browsers(html: str) -> bool:
+    """Whether a block of HTML has no prose in it."""
+    return html.lstrip().lower().startswith(("<!", "<script", "<style", "<pre", "<svg"))
+
+
+def _walk(found: list[Token], place: range, first: int) -> Iterator[Token]:
+    for token in found:
+        if token.map and token.block:
+            place = range(first + token.map[0], first + token.map[1])
+        token.map = [place.start, place.stop]
+        yield token
+        yield from _walk(token.children or [], place, first)
+        name = directive(token)
+        if token.type == "html_block" and not is_for_browsers(token.content):
+            yield from _walk(_parser().parseInline(token.content), place, first)
+        elif (name or token.type == "colon_fence") and name not in _VERBATIM:
+            yield from _walk(_parser().parseInline(argument(token)), place[:1], first)
+            yield from _walk(_parser().parse(token.content), place, place.start + 1)
+
+
+@cache
+def tokens(text: str) -> tuple[Token, ...]:
+    """Every token of `text` in the page's order, with those inside paragraphs and directives."""
+    return tuple(_walk(_parser().parse(text + "\n"), range(0), 0))
+
+
+def evals(text: str) -> list[str]:
+    """The expressions whose values the prose shows."""
+    return [
+        argument(token) if directive(token) else token.content.strip()
+        for token in tokens(text)
+        if directive(token) in ("eval", "eval:figure")
+        or (token.type == "myst_role" and token.meta["name"].lower() == "eval")
+    ]
+
+
+def images(text: str) -> set[str]:
+    """The address of each image, whether it is written in Markdown or in HTML."""
+    found = [token.attrs["src"] for token in tokens(text) if token.type == "image"]
+    for token in tokens(text):
+        if token.type == "html_inline":
+            found += [image.attrs["src"] for image in tokenize_html(token.content).find("img")]
+    return {unquote(str(address)) for address in found}
