@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -15,10 +16,11 @@ from urllib.parse import unquote, urlsplit
 import pytest
 import student
 from icefish_chapters import is_chapter
-from icefish_notebooks import notebook_name
+from icefish_notebooks import notebook_names
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from playwright.sync_api import sync_playwright
+from sphinx_external_toc.parsing import parse_toc_yaml
 
 ROOT = Path(__file__).parents[2]
 PREFIX = "/some/course/"
@@ -92,6 +94,7 @@ class Environment:
     """A new Python environment that has the libraries but not icefish, and no index."""
 
     def __init__(self, folder, without=()):
+        self.settings = {}
         subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
         (packages,) = folder.glob("lib/*/site-packages")
         for entry in Path(sysconfig.get_path("purelib")).iterdir():
@@ -113,6 +116,7 @@ class Environment:
         manager.kernel_spec.argv[0] = self.python
         path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # for uv
         environment = os.environ | {"PIP_NO_INDEX": "1", "UV_OFFLINE": "1", "PATH": path}
+        environment |= self.settings
         NotebookClient(notebook, manager).execute(cwd=where, env=environment, cleanup_kc=True)
         return printed(notebook.cells)
 
@@ -153,13 +157,15 @@ class Notebook:
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
         page.wait_for_function(
-            f"""() => {code}.at(-1).execution_count
-                || {code}.some(cell => cell.outputs.some(o => o.output_type == 'error'))""",
+            f"""() => {code}.at(-1).execution_count || {code}.some(cell =>
+                cell.outputs.some(o => o.output_type == 'error')
+                && !cell.metadata.tags?.includes('raises-exception'))""",
             polling=500,
             timeout=15 * MINUTES,
         )
         cells = page.evaluate(code)
-        errors = [o for cell in cells for o in cell["outputs"] if o["output_type"] == "error"]
+        strict = [c for c in cells if "raises-exception" not in c["metadata"].get("tags", [])]
+        errors = [o for cell in strict for o in cell["outputs"] if o["output_type"] == "error"]
         assert not errors, "\n".join(errors[0]["traceback"])
         assert all(cell["execution_count"] for cell in cells)
         return cells
@@ -245,9 +251,14 @@ class Book:
         return (self.root / f"_build/html/book/{name}.html").read_text(encoding="utf-8")
 
 
+@pytest.fixture(scope="session")
+def new_book(tmp_path_factory):
+    return lambda: Book(tmp_path_factory.mktemp("project"))
+
+
 @pytest.fixture
-def empty_book(tmp_path):
-    return Book(tmp_path / "book")
+def empty_book(new_book):
+    return new_book()
 
 
 @pytest.fixture
@@ -257,18 +268,24 @@ def source(chapter):
 
 @pytest.fixture
 def download(site, chapter):
-    return site / f"_notebooks/{notebook_name(chapter)}.ipynb"
+    return site / f"_notebooks/{notebook_names(set(listed()))[chapter]}.ipynb"
 
 
 def source_of(page):
     return next(filter(Path.exists, (ROOT / f"book/{page}{end}" for end in (".md", ".ipynb"))))
 
 
+def listed():
+    """The book's pages, by their names below book/."""
+    found = parse_toc_yaml(ROOT / "_toc.yml")
+    return [re.sub(r"^book/|\.(md|ipynb)$", "", page) for page in found]
+
+
 def pytest_generate_tests(metafunc):
-    toc = (ROOT / "_toc.yml").read_text().split()
-    files = [word.removeprefix("book/") for word in toc if word.startswith("book/")]
-    pages = [name.removesuffix(".md").removesuffix(".ipynb") for name in files]
+    """Pages in Markdown are held to the book's style. A teacher's notebook has only to work."""
+    ours = [page for page in listed() if source_of(page).suffix == ".md"]
     if "name" in metafunc.fixturenames:
-        metafunc.parametrize("name", pages)
+        metafunc.parametrize("name", ours)
     if "chapter" in metafunc.fixturenames:
+        pages = listed() if metafunc.definition.get_closest_marker("notebooks_too") else ours
         metafunc.parametrize("chapter", [page for page in pages if is_chapter(source_of(page))])

@@ -3,35 +3,28 @@
 The list comes from Pyodide's npm package, at the version that the kernel names.
 """
 
-import ast
 import json
 import os
 import re
 import shutil
-import subprocess
 import sys
-import tarfile
 import zipfile
 from importlib.metadata import PathDistribution
 
+import icefish_code
 import pytest
 from icefish_chapters import files_of
-from icefish_wheels import wheel_name
-from IPython.core.inputtransformer2 import TransformerManager
-from jupyterlite_pyodide_kernel.constants import PYODIDE_VERSION
+from icefish_install import lacking_in_browser
+from icefish_wheels import pyodide_lock, pyodide_modules, wheel_name
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name, parse_wheel_filename
 
 
 @pytest.fixture(scope="session")
-def lock(tmp_path_factory):
+def lock():
     if not shutil.which("npm"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("install npm, for Pyodide's list")
-    folder = tmp_path_factory.mktemp("pyodide")
-    command = ["npm", "pack", "--silent", "--prefer-offline", f"pyodide@{PYODIDE_VERSION}"]
-    subprocess.run(command, cwd=folder, check=True)
-    with tarfile.open(next(folder.glob("*.tgz"))) as archive:
-        return json.load(archive.extractfile("package/pyodide-lock.json"))
+    return pyodide_lock()
 
 
 def missing(requirements, modules, lock, wheels):
@@ -70,13 +63,6 @@ def missing(requirements, modules, lock, wheels):
     return absent + sorted(set(modules) - importable)
 
 
-def imports(code):
-    nodes = list(ast.walk(ast.parse(TransformerManager().transform_cell(code))))
-    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
-    return {name.partition(".")[0] for name in names}
-
-
 def wheels_of(site):
     libraries = [path for path in site.glob("lite/pypi/*.whl") if "icefish" not in path.name]
     return [*libraries, site / "lite/pypi" / wheel_name()]
@@ -88,9 +74,28 @@ def test_a_chapter_needs_nothing_that_readers_lack(site, download, source, lock)
         code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
         (requirement,) = re.findall(r'install\(f"(\S+) @', code[0])
         own = {name.split("/")[0].removesuffix(".py") for name in files_of(source)}
-        modules = set().union(*map(imports, code)) - own
+        modules = set().union(*map(icefish_code.imports, code)) - own
         # The kernel itself asks for comm.
         assert not missing([requirement, "comm"], modules, lock, wheels_of(site))
+
+
+def test_the_builds_list_is_pyodides_own(lock):
+    assert pyodide_modules() == {m for entry in lock["packages"].values() for m in entry["imports"]}
+
+
+@pytest.mark.parametrize(
+    "code, lacking",
+    [
+        ("import numpy, pint.facets", ["pint"]),
+        ("%matplotlib inline\nfrom pint import (\n    Unit,\n)", ["pint"]),
+        ("def f():\n    import multiprocessing", ["multiprocessing"]),
+        ("!ls", ["a shell"]),
+        ("# import pint\nprint('import pint')\nimport pandas", []),
+        ("try:\n    import pint\nexcept ImportError:\n    pint = None", []),
+    ],
+)
+def test_the_build_knows_what_a_browser_lacks(code, lacking):
+    assert lacking_in_browser([code], {}, []) == lacking
 
 
 def test_the_check_can_fail(site, lock):

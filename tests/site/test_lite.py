@@ -9,7 +9,7 @@ import os
 import re
 import zipfile
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 
 import pytest
 from icefish_chapters import read
@@ -29,7 +29,9 @@ def page(browser):
     def outside(route):
         path = urlsplit(route.request.url).path
         local = Path(PYODIDE, Path(path).name)
-        if "/pyodide/" in path and PYODIDE == "official":
+        if route.request.resource_type == "image":  # a teacher's picture, which no cell needs
+            route.abort()
+        elif "/pyodide/" in path and PYODIDE == "official":
             route.continue_()
         elif "/pyodide/" in path and local.is_file():
             route.fulfill(path=local, headers={"access-control-allow-origin": "*"})
@@ -47,22 +49,26 @@ def has_link(site, chapter):
     return "Run in your browser" in (site / f"book/{chapter}.html").read_text(encoding="utf-8")
 
 
-def test_only_the_shapes_have_no_link_and_say_why(site, chapter, download):
+def test_a_library_that_icefish_itself_loads_counts(site):
+    assert has_link(site, "bounds") and not has_link(site, "shapes")
+
+
+def test_a_chapter_has_its_link_or_says_why_not(site, chapter, download):
     text = (site / f"book/{chapter}.html").read_text(encoding="utf-8")
     assert has_link(site, chapter) != ("cannot run in a browser" in text)
-    assert has_link(site, chapter) == ("pythoncdt" not in download.read_text(encoding="utf-8"))
     assert has_link(site, chapter) == any(site.glob(f"lite/files/{download.stem}-????????.ipynb"))
 
 
-def test_a_chapter_runs_from_its_link(page, base, site, chapter, lite):
-    page.goto(f"{base}book/{chapter}.html")
+@pytest.mark.notebooks_too
+def test_a_chapter_runs_from_its_link(page, base, site, chapter, source, lite):
+    page.goto(f"{base}book/{quote(chapter)}.html")
     if not has_link(site, chapter):
-        expect(page.locator(".icefish-notebook")).to_contain_text("PythonCDT")
+        expect(page.locator(".icefish-notebook")).to_contain_text("does not have")
         return
     page.get_by_role("link", name="Run in your browser").click()
     cells = lite(page).run_all()
     figures = sum(len(re.findall(r"^show\(|\.animate\(\)$", c["source"], re.M)) for c in cells)
-    assert json.dumps(cells).count("<picture>") == figures
+    assert source.suffix == ".ipynb" or json.dumps(cells).count("<picture>") == figures
     assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
 
 
@@ -96,8 +102,9 @@ def test_a_student_does_the_lab(page, serve, student_site, lite):
     assert notebook.printed().count("Right.") == 3
 
 
-def test_a_notebook_saved_under_the_first_release_opens_and_runs(page, base, lite):
-    release = zipfile.Path(Path(__file__).parents[1] / "released/8f6e144.zip")
+@pytest.mark.parametrize("commit", ["8f6e144", "4333165"])
+def test_a_notebook_saved_under_an_earlier_release_opens_and_runs(page, base, lite, commit):
+    release = zipfile.Path(Path(__file__).parents[1] / f"released/{commit}.zip")
     first = json.loads((release / "first-cells.json").read_text())["browser"]
     sources = [first, "from icefish import Strip, enclose\nprint('mine', len(enclose(Strip(), 1)))"]
     cells = [{"cell_type": "code", "source": s, "metadata": {}, "outputs": []} for s in sources]

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import pytest
 import student
-from icefish_chapters import stub
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from student import without_solutions
+from icefish_chapters import read
+from icefish_editions import Refused, editions
 
 BOOK = Path(__file__).parents[2] / "book"
 
@@ -35,9 +34,10 @@ def search_terms(folder):
 def test_no_solution_is_in_the_student_edition(site, student_site):
     chapters = "\n".join(p.read_text(encoding="utf-8") for p in site.glob("_sources/book/*.md"))
     pieces = re.split(r"\{solution-(?:start|end)\}", chapters)
-    public, private = "".join(pieces[::2]), "\n".join(pieces[1::2])
+    public, private = "".join(pieces[::2]), "\n".join(pieces[1::2]).replace("# SOLUTION", "")
     lines = {re.sub(r"\s", "", line) for line in private.splitlines() if len(line) > 40}
-    stubs = "".join(stub(cell) for cell in private.split("```") if stub(cell) != cell)
+    cells = [cell for page in BOOK.glob("*.md") for cell in editions(read(page), "")[0].cells]
+    stubs = "".join(cell.metadata.get("stub", "") for cell in cells)
     secrets = {line for line in lines if line not in re.sub(r"\s", "", public + stubs)}
     full, handed_out = readable(site), readable(student_site)
     assert len(secrets) > 100 and all(line in full for line in secrets)
@@ -50,7 +50,7 @@ def test_no_solution_is_in_the_student_edition(site, student_site):
     assert [cell["outputs"][0]["text"] for cell in checks] == [["Not yet attempted.\n"]] * 4
     assert (
         {p.stem[:-9] for p in student_site.glob("lite/files/*")}
-        == {p.stem[:-9] for p in site.glob("lite/files/*")}
+        >= {p.stem[:-9] for p in site.glob("lite/files/*")}
         > {"disc"}
     )
     with zipfile.ZipFile(next(student_site.glob("lite/pypi/icefish-*.whl"))) as wheel:
@@ -69,50 +69,25 @@ def test_the_search_for_leaks_finds_them_in_every_form(site, tmp_path):
     assert any(leak.startswith("lite/files/disc-") for leak in leaks)
 
 
-def test_a_notebook_loses_its_solutions_however_they_are_marked():
-    output = new_output("stream", text="secret")
-    cells = [
-        new_markdown_cell("one\n:::{solution-start} a\n:::\nsecret ![](attachment:a.png)"),
-        new_code_cell("secret"),
-        new_markdown_cell(":::{solution-end}\n:::\ntwo"),
-        new_code_cell("def f():\n    ### BEGIN SOLUTION\n    secret\n    ### END SOLUTION"),
-        new_code_cell(
-            "three\n### BEGIN HIDDEN TESTS\nsecret\n### END HIDDEN TESTS", outputs=[output]
-        ),
-        new_code_cell("secret", metadata={"tags": ["solution"]}),
-        new_markdown_cell("secret", metadata={"nbgrader": {"solution": True}}),
-    ]
-    cells[0].attachments = {"a.png": {"image/png": "secret"}}
-    kept = student.student_notebook(new_notebook(cells=cells), "x").cells
-    assert "secret" not in json.dumps(kept)
-    assert [cell.source.split()[0] for cell in kept] == ["one", "two", "def", "three", "#", "YOUR"]
-    assert kept[2].source.endswith("\n    raise NotImplementedError")
+def test_the_full_edition_shows_no_marks(site, chapter, download):
+    page = (site / f"book/{chapter}.html").read_text(encoding="utf-8")
+    assert "SOLUTION" not in page + download.read_text(encoding="utf-8")
 
 
-def test_a_marked_answer_in_a_solution_stays_as_its_stub():
-    cells = [
-        new_markdown_cell(":::{solution-start} a\n:::\nsecret"),
-        new_code_cell("### BEGIN SOLUTION\nsecret\n### END SOLUTION\nx, y = secret  # SOLUTION"),
-        new_markdown_cell("secret\n:::{solution-end}\n:::"),
-        new_code_cell("check"),
-    ]
-    kept = student.student_notebook(new_notebook(cells=cells), "x").cells
-    assert [cell.source for cell in kept] == ["# YOUR CODE HERE\nx, y = ...", "check"]
+@pytest.mark.parametrize("file, answer", [("tools.py", "key = 4141  # SOLUTION\n"), ("a.R", None)])
+def test_marks_in_other_files_are_honoured_or_refused(tmp_path, file, answer):
+    (tmp_path / file).write_text(answer or "# BEGIN SOLUTION\n4141\n# END SOLUTION\n")
+    if answer:
+        assert student.for_students(tmp_path / file, file) == b"key = ...\n"
+    else:
+        with pytest.raises(Refused, match="start its name with 'private'"):
+            student.for_students(tmp_path / file, file)
 
 
-def test_both_ways_of_writing_a_solution_are_removed():
-    gated = (
-        "```{solution-start} a\n```\nsecret\n```{code-cell}\nsecret\n```\n```{solution-end}\n```\n"
-    )
-    plain = "::::{solution} b\n:::{note}\nsecret\n:::\nsecret\n::::\n"
-    assert without_solutions(f"one\n{gated}two\n{plain}three", "x").split() == [
-        "one",
-        "two",
-        "three",
-    ]
-
-
-@pytest.mark.parametrize("markers", [["start"], ["start", "start", "end"], ["end"]])
-def test_unpaired_markers_are_refused(markers):
-    with pytest.raises(ValueError, match="x.md"):
-        without_solutions("".join(f":::{{solution-{m}}}\n:::\n" for m in markers), "x.md")
+def test_a_refused_page_leaves_no_student_edition(empty_book):
+    empty_book.write("book/lab.md", "# Lab\n\n```{code-cell}\n# HIDDEN\nassert 4141\n```\n")
+    empty_book.contents("lab")
+    empty_book.write("_build/student/index.html", "from before")
+    status, log = empty_book.run("python", "book/_tools/student.py")
+    assert status and "book/lab.md, cell 2, line 1: # HIDDEN" in log and "Traceback" not in log
+    assert not (empty_book.root / "_build/student").exists()

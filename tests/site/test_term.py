@@ -1,7 +1,4 @@
-"""A teacher's term, from a copy of the project with no history: add a chapter, publish, revise.
-
-Without PYODIDE_FOLDER the browser still opens, edits and saves notebooks, but runs no Python.
-"""
+"""A teacher's term, from a copy of the project with no history: add a chapter, publish, revise."""
 
 import os
 import shutil
@@ -45,7 +42,10 @@ def course(empty_book):
     return empty_book
 
 
-def test_a_term(course, serve, browser, lite, environment, tmp_path):
+@pytest.mark.parametrize("in_browser", ["edit and save", "run as well"])
+def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser):
+    if in_browser == "run as well" and not PYODIDE:
+        pytest.skip("set PYODIDE_FOLDER to a folder with Pyodide in it, or to 'official'")
     public, desk = tmp_path / "public", tmp_path / "desk"
     desk.mkdir()
     address = serve(public)
@@ -76,7 +76,8 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path):
     page.get_by_role("link", name="Run in your browser").click()
     first = lite(page)
     first.retype("Your notes", "print('my own edit')")
-    assert not PYODIDE or "first edition: (1, 2, 3) 999.8\nmy own edit" in first.printed()
+    if in_browser == "run as well":
+        assert "first edition: (1, 2, 3) 999.8\nmy own edit" in first.printed()
     first.save()
     bookmark = page.url
 
@@ -92,7 +93,8 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path):
     page.get_by_role("link", name="Run in your browser").click()
     second = lite(page)
     assert "second edition" in second.text and "my own edit" not in second.text
-    assert not PYODIDE or "second edition: (4, 5, 6) 1025.0" in second.printed()
+    if in_browser == "run as well":
+        assert "second edition: (4, 5, 6) 1025.0" in second.printed()
 
     page.goto(f"{address}book/lab.html")
     page.get_by_role("link", name="Your saved copies").click()
@@ -100,7 +102,8 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path):
         page.get_by_text(first.name, exact=True).dblclick()
     kept = lite(opened.value)
     assert "my own edit" in kept.text
-    assert not PYODIDE or "first edition: (1, 2, 3) 1025.0\nmy own edit" in kept.printed()
+    if in_browser == "run as well":
+        assert "first edition: (1, 2, 3) 1025.0\nmy own edit" in kept.printed()
     reader.close()
 
     assert "second edition: (4, 5, 6) 1025.0" in python.run(second_download, desk)
@@ -110,5 +113,5 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path):
 def test_the_student_build_fails_if_a_solution_is_left(course):
     course.edit("book/lab_tools.py", "def load", f"# {ANSWER}\ndef load")
     status, log = course.run("python", "book/_tools/student.py")
-    assert status and "A solution or a private file shows in" in log and "lab.ipynb" in log
+    assert status and "shows in" in log and "lab.ipynb" in log
     assert not (course.root / "_build/student").exists()

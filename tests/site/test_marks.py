@@ -1,0 +1,265 @@
+"""Whatever nbgrader 0.9.6 or Otter 7.0.0 would remove is removed or refused, and so is a slip.
+
+In each case the answer is 4141. The cases were once run through those tools' own strippers.
+"""
+
+import json
+from unittest.mock import Mock
+
+import nbformat
+import pytest
+from icefish_chapters import read
+from icefish_editions import Refused, editions
+from IPython.core.inputtransformer2 import TransformerManager
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output, new_raw_cell
+
+
+def code(source, **metadata):
+    return new_code_cell(source, metadata=metadata)
+
+
+def text(source, **metadata):
+    return new_markdown_cell(source, metadata=metadata)
+
+
+def region(body, kind="SOLUTION", indent="", lead="### "):
+    lines = [f"{lead}BEGIN {kind}", *body.split("\n"), f"{lead}END {kind}"]
+    return "\n".join(indent + line for line in lines)
+
+
+ANSWER = {"solution": True, "grade": False, "grade_id": "a", "schema_version": 3}
+TESTS = {"solution": False, "grade": True, "grade_id": "b", "points": 1}
+HONOURED = {
+    "assignment": [code("key = 4141  # SOLUTION")],
+    "no prompt": [code("key = 4141  # SOLUTION NO PROMPT")],
+    "no spaces": [code("a=4141#SOLUTION")],
+    "annotated": [code("a: int = 4141  # SOLUTION")],
+    "augmented": [code("a = 1\na += 4141  # SOLUTION")],
+    "chained": [code("a = b = 4141  # SOLUTION\na, b")],
+    "unpacked": [code("x, y = 1, 4141  # SOLUTION\nx, y")],
+    "starred": [code("(x, *y), z = (1, 2), 4141  # SOLUTION\nx, y, z")],
+    "item": [code("import numpy\na = numpy.zeros(2)\na[0] = 4141  # SOLUTION")],
+    "index": [code("a = {}\nb = a.get(4141)  # SOLUTION")],
+    "comparison": [code("print(1 == 4141)  # SOLUTION")],
+    "return": [code("def f(x):\n    return 4141*x  # SOLUTION")],
+    "first line": [code("a = sum([  # SOLUTION\n    4141,\n    2,\n])")],
+    "middle line": [code("a = sum([\n    1,  # SOLUTION\n    4141,\n])")],
+    "last line": [code("a = sum([\n    4141,\n])  # SOLUTION")],
+    "backslash": [code("a = 4141 + \\\n    1  # SOLUTION")],
+    "long string": [code('a = """\n4141\n"""  # SOLUTION')],
+    "two on a line": [code("a = 4141; b = 4141  # SOLUTION")],
+    "after a comment": [code("a = 4141  # noqa  # SOLUTION")],
+    "whole loop": [code("for i in range(2):  # SOLUTION\n    print(4141)")],
+    "one-line if": [code("if True: a = 4141  # SOLUTION")],
+    "only line of a block": [code("if True:\n    a = 4141  # SOLUTION NO PROMPT")],
+    "among magics": [code("%matplotlib inline\nlen?\na = 4141  # SOLUTION\n!true")],
+    "timed cell": [code("%%time\na = 4141  # SOLUTION")],
+    "region": [code(region("a = 4141"))],
+    "Otter's region": [code(region("a = 4141", lead="# "))],
+    "region, no prompt": [code("# BEGIN SOLUTION NO PROMPT\na = 4141\n# END SOLUTION")],
+    "graded region": [code(f"b = 1\n{region('a = 4141')}", nbgrader=ANSWER)],
+    "two regions": [code(f"{region('a = 4141')}\nb = 1\n{region('c = 4141')}")],
+    "function": [code(f"def f():\n{region('return 4141', indent='    ')}")],
+    "method": [code(f"class A:\n    def f(self):\n{region('return 4141', indent=8 * ' ')}")],
+    "loop after a def": [
+        code(f"def f():\n    pass\nfor i in range(2):\n{region('a = 4141', indent='    ')}")
+    ],
+    "while": [code(f"a = 0\nwhile a < 3:\n{region('a += 4141', indent='    ')}")],
+    "while, one line": [code("a = 0\nwhile a < 3:\n    a = a + 4141  # SOLUTION")],
+    "in a list": [code(f"a = [\n{region('4141,', indent='    ')}\n]")],
+    "marks at the margin": [
+        code("def f():\n### BEGIN SOLUTION\n    return 4141\n### END SOLUTION")
+    ],
+    "hidden tests": [code(f"assert 1\n{region('assert 4141', 'HIDDEN TESTS')}", nbgrader=TESTS)],
+    "scheme in code": [code(region("# 4141", "MARK SCHEME"))],
+    "scheme": [text("Ask.\n\n=== BEGIN MARK SCHEME ===\n\n4141\n\n=== END MARK SCHEME ===")],
+    "tight scheme": [text("Ask.\n=== BEGIN MARK SCHEME ===\n4141\n=== END MARK SCHEME ===")],
+    "prose region": [text(f"Ask.\n\n{region('4141')}", nbgrader=ANSWER)],
+    "HTML comments": [text("<!-- BEGIN SOLUTION -->\n4141\n<!-- END SOLUTION -->")],
+    "region in a listing": [text(f"```python\n{region('a = 4141')}\n```")],
+    "raw cell": [new_raw_cell(region("4141"))],
+    "graded code": [code("a = 4141", nbgrader=ANSWER)],
+    "graded prose": [text("4141", nbgrader=ANSWER)],
+    "graded, with a line": [code("a = 4141\nb = 1  # SOLUTION", nbgrader=ANSWER)],
+    "tagged code": [code("a = 4141", tags=["solution"])],
+    "tagged prose": [text("4141", tags=["Solution"])],
+    "caption": [code("a = 1  # SOLUTION", mystnb={"figure": {"caption": "4141"}})],
+    "output": [new_code_cell("a = 1", outputs=[new_output("stream", text="4141")])],
+    "pasted": [
+        new_markdown_cell(
+            ":::{solution} a\n![](attachment:a.png)\n:::",
+            attachments={"a.png": {"image/png": "4141"}},
+        )
+    ],
+    "colons": [text(":::{solution} a\n4141\n:::")],
+    "a space": [text("::: {solution} a\n4141\n:::")],
+    "tildes": [text("~~~{solution} a\n4141\n~~~")],
+    "backticks": [text("```` {solution} a\n```python\n4141\n```\n4141\n````")],
+    "holds a note": [text("::::{solution} b\n:::{note}\n4141\n:::\n4141\n::::")],
+    "in a note": [text("::::{note}\n:class: tip\n\nAsk.\n:::{solution} b\n4141\n:::\n::::")],
+    "in a note with YAML": [
+        text("````{note}\n---\nclass: tip\n---\nAsk.\n```{solution} b\n4141\n```\n````")
+    ],
+    "in a list item": [text("1. Ask.\n\n   :::{solution} b\n   4141\n   :::\n2. More.")],
+    "in a quotation": [text("> ```{solution} b\n> 4141\n> ```")],
+    "gated": [
+        text("Ask.\n::: {solution-start} a\n:::\n4141"),
+        code("print(4141)"),
+        code("a = 4141  # SOLUTION"),
+        text("4141\n~~~{solution-end}\n~~~\nMore."),
+    ],
+}
+REFUSED = {
+    "hidden cell": [code("# HIDDEN\nassert 4141")],
+    "hidden test": [code("## Hidden Test ##\nassert 4141")],
+    "to remove": [code("4141", nbgrader={"remove": True})],
+    "ignored line": [code("a = 4141  # IGNORE")],
+    "ignored region": [code(region("a = 4141", "IGNORE", lead="# "))],
+    "ignored cell": [code("## Ignore ##\na = 4141")],
+    "ignored prose": [text("## Ignore ##\n4141")],
+    "seed": [code("import random\nrandom.seed(4141)  # SEED")],
+    "prompt": [code('a = 4141\n""" # BEGIN PROMPT\na = ...\n""" # END PROMPT')],
+    "autotest": [code("### AUTOTEST f(4141)")],
+    "hashed autotest": [code("### HASHED AUTOTEST f(4141)")],
+    "test settings": [code('""" # BEGIN TEST CONFIG\nhidden: true\n""" # END TEST CONFIG\n4141')],
+    "master": [new_raw_cell("# ASSIGNMENT CONFIG\nseed: 4141")],
+    "question": [new_raw_cell("# BEGIN QUESTION\nname: q1"), code("a = 4141")],
+    "block of cells": [
+        new_raw_cell("# BEGIN SOLUTION"),
+        text("4141"),
+        new_raw_cell("# END SOLUTION"),
+    ],
+    "block of tests": [new_raw_cell("# BEGIN TESTS"), code("4141"), new_raw_cell("# END TESTS")],
+    "Otter's tag": [text("4141", tags=["otter_assign_solution_cell"])],
+    "Otter's answer": [text("**SOLUTION:** 4141")],
+    "another tag": [code("4141", tags=["solutions"])],
+    "exercise2": [code("4141", solution2="hidden")],
+    "no end": [code("### BEGIN SOLUTION\na = 4141")],
+    "no beginning": [code("a = 4141\n### END SOLUTION")],
+    "crossed": [code("### BEGIN SOLUTION\na = 4141\n### END HIDDEN TESTS")],
+    "ends on code": [code("# BEGIN SOLUTION\na = 4141  # END SOLUTION")],
+    "with a remark": [code("### BEGIN SOLUTION (2 marks)\na = 4141\n### END SOLUTION (2 marks)")],
+    "line with a remark": [code("a = 4141  # SOLUTION: part b")],
+    "in a docstring": [
+        code('def f():\n    """\n    BEGIN SOLUTION\n    4141\n    END SOLUTION\n    """')
+    ],
+    "alone": [code("# SOLUTION\na = 4141")],
+    "half a statement": [code(f"{region('if 4141:')}\n    pass\nelse:\n    pass")],
+    "not Python": [code("%%bash\nif [ 1 ]; then echo 4141; fi  # SOLUTION")],
+    "line in a listing": [text("```python\na = 4141  # SOLUTION\n```")],
+    "SOLUTON": [code("a = 4141  # SOLUTON")],
+    "SOLUTIONS": [code("### BEGIN SOLUTIONS\na = 4141\n### END SOLUTIONS")],
+    "BEGINSOLUTION": [code("#BEGINSOLUTION\na = 4141\n#ENDSOLUTION")],
+    "BEIGN": [code("### BEIGN SOLUTION\na = 4141\n### EDN SOLUTION")],
+    "START": [code("### START SOLUTION\na = 4141\n### STOP SOLUTION")],
+    "backwards": [code("# SOLUTION BEGIN\na = 4141\n# SOLUTION END")],
+    "ANSWER": [code("### BEGIN ANSWER\na = 4141\n### END ANSWER")],
+    "one TEST": [code("### BEGIN HIDDEN TEST\nassert 4141\n### END HIDDEN TEST")],
+    "MARKING": [text("=== BEGIN MARKING SCHEME ===\n4141\n=== END MARKING SCHEME ===")],
+    "NOPROMPT": [code("a = 4141  # SOLUTION NOPROMPT")],
+    "two colons": [text("::{solution} a\n4141\n::")],
+    "no braces": [text(":::solution\n4141\n:::")],
+    "soluton": [text(":::{soluton} a\n4141\n:::")],
+    "unclosed": [text(":::{solution} a\n4141")],
+    "closed too soon": [text(":::{solution} a\n:::{note}\nSee.\n:::\n4141\n:::")],
+    "commented out": [text("% :::{solution} a\n% 4141\n% :::")],
+    "indented": [text("Ask.\n\n    :::{solution} a\n    4141\n    :::")],
+    "reStructuredText": [text("```{eval-rst}\n.. solution:: a\n\n   4141\n```")],
+    "admonition": [text(":::{admonition} Solution\n:class: dropdown\n4141\n:::")],
+    "details": [text("<details><summary>Solution</summary>\n\n4141\n</details>")],
+    "only a start": [text(":::{solution-start} a\n:::\n4141")],
+    "only an end": [text("4141\n:::{solution-end}\n:::")],
+    "two starts": [text(2 * ":::{solution-start} a\n:::\n" + "4141\n:::{solution-end}\n:::")],
+}
+ORDINARY = [
+    code(
+        "# the solution is smooth\nsolution = 1  # exact solution\nprint('the solution', solution)"
+    ),
+    code("# Solution of the linear system\nx = 1  # type: ignore\n# end of the loop\n# Begin here"),
+    code("resolution = 2  # resolution\nn = 3  # hidden layers\nk = 4  # seed\n# test the scheme"),
+    text("## The solution is smooth\n\nWe begin with a\nsolution\nof Laplace's equation."),
+    text("Write `### BEGIN SOLUTION` above it, or `# SOLUTION` after it."),
+    text("\\begin{align}\na &= 1\n\\end{align}"),
+    code("x = 1", tags=["hide-input"], nbgrader=TESTS, jupyter={"source_hidden": True}),
+]
+SPELLINGS = {
+    "as it is": lambda source: source,
+    "tabs": lambda source: source.replace("    ", "\t").replace("  #", "\t#"),
+    "CRLF": lambda source: source.replace("\n", "\r\n"),
+    "other case": lambda source: (
+        source.replace("{solution", "{Solution")
+        .replace("BEGIN ", "Begin ")
+        .replace("END ", "end ")
+        .replace("SOLUTION", "solution")
+        .replace("HIDDEN", "Hidden")
+        .replace("MARK SCHEME", "Mark scheme")
+    ),
+}
+
+
+def spelt(cells, spelling):
+    cells = [
+        nbformat.from_dict(cell | {"source": SPELLINGS[spelling](cell.source)}) for cell in cells
+    ]
+    return new_notebook(cells=cells)
+
+
+def both(notebook, folder):
+    (folder / "lab.ipynb").write_text(json.dumps(notebook))
+    for cell in (edition := read(folder / "lab.ipynb")).cells:
+        cell.id = "x"  # a random one might hold the answer
+    return editions(edition, "lab.ipynb")
+
+
+def run(notebook):
+    names = {"get_ipython": Mock()}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            exec(TransformerManager().transform_cell(cell.source), names)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize("case", HONOURED)
+def test_an_answer_goes_and_its_stub_runs(case, spelling, tmp_path):
+    full, student = both(spelt(HONOURED[case], spelling), tmp_path)
+    assert "4141" not in json.dumps(student)
+    assert "4141" in json.dumps(full) or case == "output"
+    for cell in full.cells:
+        assert not any(mark in cell.source.upper() for mark in ("BEGIN", "# SOLUTION", "END SOL"))
+    run(student)
+    run(full)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize("case", REFUSED)
+def test_any_other_mark_is_refused_with_its_place(case, spelling, tmp_path):
+    with pytest.raises(Refused, match=r"(?s)^lab\.ipynb(, cell \d+, line \d+: .*\n\w+|: give)"):
+        both(spelt(REFUSED[case], spelling), tmp_path)
+
+
+@pytest.mark.parametrize("cell", ORDINARY)
+def test_ordinary_words_stop_nothing(cell, tmp_path):
+    for edition in both(new_notebook(cells=[cell]), tmp_path):
+        assert [kept.source for kept in edition.cells] == [cell.source]
+
+
+def test_a_master_notebook_is_sent_to_otter(tmp_path):
+    with pytest.raises(Refused, match="cell 1, line 1: # BEGIN QUESTION\n.*`otter assign`"):
+        both(new_notebook(cells=REFUSED["question"]), tmp_path)
+
+
+@pytest.mark.parametrize(
+    "case, left",
+    [
+        ("unpacked", ["x, y = ..., ...\nx, y"]),
+        ("first line", ["a = ..."]),
+        ("no prompt", []),
+        ("return", ["def f(x):\n    # YOUR CODE HERE\n    raise NotImplementedError"]),
+        ("hidden tests", ["assert 1"]),
+        ("graded prose", ["YOUR ANSWER HERE"]),
+        ("gated", ["Ask.", "a = ...", "More."]),
+    ],
+)
+def test_what_a_student_is_left_with(case, left, tmp_path):
+    _, student = both(new_notebook(cells=HONOURED[case]), tmp_path)
+    assert [cell.source.strip() for cell in student.cells] == left
