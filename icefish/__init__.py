@@ -11,17 +11,19 @@ and is never imported by them. This file alone knows both, and hands each hole t
 from functools import partial
 from typing import overload
 
-from . import checks, high_spot, shapes, solver, sweeps
-from .apertures import Aperture, Disc, Strip, check_aperture, check_count
-from .assembly import assemble
-from .checks import ConvergenceWarning, Edge, Number, Numbers
+from . import shapes, sweeps
 from .damped import Motion, ring_down, solve_damped
 from .enclosures import enclose, enclose_critical_bond
-from .fixed_point import fixed_point_iteration
-from .modes import Mode, Modes
-from .profiles import LineMode
+from .method import high_spot, solver
+from .method.apertures import Aperture, Disc, Strip, check_aperture, check_count
+from .method.assembly import assemble
+from .method.fixed_point import fixed_point_iteration
+from .method.modes import Mode, Modes
+from .method.profiles import LineMode
 from .shapes import Ellipse, Openings, PlaneMode, Polygon
 from .shapes.geometry import Region
+from .support import checks
+from .support.checks import ConvergenceWarning, Edge, Number, Numbers
 from .sweeps import Sweep
 from .thick import critical_draft, water_for
 from .units import COLD_WATER, Liquid

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import linalg, optimize
 from scipy.sparse.linalg import splu
 
-from . import checks
-from .apertures import Aperture, Disc, check_aperture
-from .checks import Array, ComplexArray, Edge
-from .extras import LazyModule
+from .method.apertures import Aperture, Disc, check_aperture
+from .support import checks
+from .support.checks import Array, ComplexArray, Edge
+from .support.extras import LazyModule
 
 __all__ = ["FiniteElements"]
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .apertures import Aperture, Disc, Strip
-from .checks import Array
-from .fixed_point import fixed_point_iteration
-from .high_spot import critical_bond
-from .solver import solve
+from .method.apertures import Aperture, Disc, Strip
+from .method.fixed_point import fixed_point_iteration
+from .method.high_spot import critical_bond
+from .method.solver import solve
+from .support import checks
+from .support.checks import Array
 from .tables import Table
 
 BONDS = (1, 10, 50, math.inf)

@@ -14,9 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from .animation import Wave
-from .checks import Array
-from .profiles import LineMode
+from .method.profiles import LineMode
+from .support.animation import Wave
+from .support.checks import Array
 from .tables import data_url, download_link
 
 __all__ = ["COLOURS", "panels", "show"]

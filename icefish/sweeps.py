@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from . import checks
-from .apertures import Aperture
-from .checks import Array, Edge, Numbers
-from .extras import axes_or_new
-from .modes import Hole, Mode, Modes
-from .profiles import LineMode
+from .method.apertures import Aperture
+from .method.modes import Hole, Mode, Modes
+from .method.profiles import LineMode
+from .support import checks
+from .support.checks import Array, Edge, Numbers
+from .support.extras import axes_or_new
 from .tables import Table, Tabular
 
 if TYPE_CHECKING:

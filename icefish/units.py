@@ -6,9 +6,9 @@ from typing import overload
 
 import numpy as np
 
-from . import checks
-from .checks import Array, ComplexArray, Numbers
-from .modes import Mode, Modes
+from .method.modes import Mode, Modes
+from .support import checks
+from .support.checks import Array, ComplexArray, Numbers
 from .sweeps import Sweep
 
 Frequencies = Numbers | ComplexArray | Modes[Mode] | Sweep[Mode]

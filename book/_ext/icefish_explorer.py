@@ -14,8 +14,8 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from icefish import Disc, LineMode, Strip, critical_bond, solve, solve_damped
-from icefish.checks import Array
-from icefish.section import HALF_WIDTH, HEIGHT, Section
+from icefish.method.section import HALF_WIDTH, HEIGHT, Section
+from icefish.support.checks import Array
 from icefish.thick import water_for
 
 MOBILITY = 1.0

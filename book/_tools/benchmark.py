@@ -24,18 +24,18 @@ from icefish import (
     Strip,
     assemble,
     critical_bond,
-    eigensolver,
     enclose,
     ring_down,
     solve,
     sweep,
 )
-from icefish.apertures import Aperture
-from icefish.checks import Array, Edge
 from icefish.damped.oscillators import Oscillators
 from icefish.damped.stepping import Steps, turn
 from icefish.fem import FiniteElements
+from icefish.method import eigensolver
+from icefish.method.apertures import Aperture
 from icefish.plotting import panels
+from icefish.support.checks import Array, Edge
 from icefish.tables import Table
 from icefish.thick import water_for
 

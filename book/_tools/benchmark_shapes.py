@@ -18,10 +18,10 @@ from scipy.sparse.linalg import eigsh
 from skfem.models.poisson import laplace, mass
 
 from icefish import Disc, Ellipse, Polygon, solve, sweep
-from icefish.checks import Array, Edge
 from icefish.shapes.geometry import Region
 from icefish.shapes.meshing import triangulate
 from icefish.shapes.solver import Level
+from icefish.support.checks import Array, Edge
 from icefish.tables import Table
 
 Method = Callable[[float], tuple[int, Array]]

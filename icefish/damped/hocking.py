@@ -14,15 +14,16 @@ from typing import TYPE_CHECKING, NamedTuple, overload
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
 
-from .. import checks, eigensolver, solver
-from ..apertures import Aperture, Family, check_aperture, modes_per_family
-from ..assembly import Pencil, rim_response
-from ..checks import Array, ComplexArray, Number, Numbers
-from ..eigensolver import Spectrum
-from ..modes import Modes
-from ..profiles import LineMode
+from ..method import eigensolver, solver
+from ..method.apertures import Aperture, Family, check_aperture, modes_per_family
+from ..method.assembly import Pencil, rim_response
+from ..method.eigensolver import Spectrum
+from ..method.modes import Modes
+from ..method.profiles import LineMode
+from ..method.water import Water
+from ..support import checks
+from ..support.checks import Array, ComplexArray, Number, Numbers
 from ..thick import water_for
-from ..water import Water
 
 #: A deeper piston is so much slower than the other modes that rounding would spoil them.
 MAX_PISTON_DRAFT = 1e6

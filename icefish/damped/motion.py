@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import basis, checks
-from ..checks import Array, Indices, Numbers
-from ..extras import axes_or_new
-from ..section import Section
+from ..method import basis
+from ..method.section import Section
+from ..support import checks
+from ..support.checks import Array, Indices, Numbers
+from ..support.extras import axes_or_new
 from .oscillators import Oscillators, Waves
 from .stepping import Steps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..animation import Wave
+    from ..support.animation import Wave
 
 #: The most heights that `Motion.profile` returns at once, which take 160 MB.
 MAX_HEIGHTS = 20_000_000
@@ -83,7 +84,7 @@ class Motion:
         It shows at most so many `frames`, up to 1000, evenly chosen among the `times`, and says
         when the rim is stuck. It plays in a notebook. The height is exaggerated.
         """
-        from ..animation import Wave  # Matplotlib is slow to import
+        from ..support.animation import Wave  # Matplotlib is slow to import
 
         count = min(checks.integer("frames", frames, 1, 1000), len(self.times))
         chosen = np.linspace(0, len(self.times) - 1, count).round().astype(np.intp)

@@ -10,10 +10,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import eig, eigh, solve
 
-from .. import basis
-from ..assembly import Pencil, rim_response
-from ..checks import Array, ComplexArray, Indices
-from ..water import Water
+from ..method import basis
+from ..method.assembly import Pencil, rim_response
+from ..method.water import Water
+from ..support.checks import Array, ComplexArray, Indices
 
 #: Times are taken in blocks, to bound the memory.
 _BLOCK = 1000

@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import roots_legendre
 
-from .. import basis, checks
-from ..apertures import Aperture, Family, check_aperture
-from ..checks import Array, Number, Numbers
-from ..progress import Progress
+from ..method import basis
+from ..method.apertures import Aperture, Family, check_aperture
+from ..support import checks
+from ..support.checks import Array, Number, Numbers
+from ..support.progress import Progress
 from ..thick import water_for
 from .hocking import moving_families
 from .motion import Motion

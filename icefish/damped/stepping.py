@@ -14,7 +14,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.linalg import solve_triangular, toeplitz
 
-from ..checks import Array, ComplexArray, Indices
+from ..support.checks import Array, ComplexArray, Indices
 from .oscillators import Oscillators
 
 #: Steps in a block. More would be wasted whenever the rim sticks or slips, and fewer on overhead.

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..apertures import Aperture, Disc, Strip
+from ..method.apertures import Aperture, Disc, Strip
 from .theorem import gap, prove
 
 #: From this m on, the book's proof by hand applies.

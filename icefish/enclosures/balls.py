@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Array
-from ..extras import LazyModule
+from ..support.checks import Array
+from ..support.extras import LazyModule
 
 flint = LazyModule("flint", "bounds")
 

@@ -3,8 +3,8 @@
 
 import numpy as np
 
-from ..apertures import Family
-from ..checks import Array
+from ..method.apertures import Family
+from ..support.checks import Array
 from .balls import Ball, balls, flint, times
 from .eigenvalues import lower_bound
 from .mode import SIZE, ExactMatrices, NearMode

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from .. import checks
-from ..apertures import Aperture, Family, check_thin, family_sizes, modes_per_family
-from ..checks import Array, Edge, Number
+from ..method.apertures import Aperture, Family, check_thin, family_sizes, modes_per_family
+from ..support import checks
+from ..support.checks import Array, Edge, Number
 from .balls import Ball, BallMatrix, ball_matrix, flint, is_positive_definite
 
 MAX_COUNT = 30

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import eigh
 
-from ..apertures import Family
-from ..assembly import Pencil
-from ..checks import Array
+from ..method.apertures import Family
+from ..method.assembly import Pencil
+from ..support.checks import Array
 from .balls import Ball, Balls, ball_matrix, balls, flint, times
 from .eigenvalues import lower_bound
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import basis, high_spot
-from ..apertures import Aperture, Family, Strip, check_thin
-from ..assembly import Pencil
-from ..checks import Array
-from ..progress import Progress
+from ..method import basis, high_spot
+from ..method.apertures import Aperture, Family, Strip, check_thin
+from ..method.assembly import Pencil
+from ..support.checks import Array
+from ..support.progress import Progress
 from . import criteria
 from .balls import Ball, flint
 from .mode import SIZE, ExactMatrices, enclose_mode, propose

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.linalg import eigh
 from scipy.sparse.linalg import splu
 
-from ..checks import Array, ComplexArray, Indices
+from ..support.checks import Array, ComplexArray, Indices
 from .single_layer import SingleLayer
 
 #: The iteration stops at this relative residual. The error of λ is its square.

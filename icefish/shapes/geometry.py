@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
+from ..support import checks
+from ..support.checks import Array
 from . import outlines
 from .libraries import Geometry, shapely
 from .rings import filled, join_touching, noise, where, without

@@ -16,7 +16,7 @@ from numpy.polynomial import Polynomial, polynomial
 from scipy import fft, sparse
 from scipy.special import binom
 
-from ..checks import Array, ComplexArray
+from ..support.checks import Array, ComplexArray
 
 #: Each point is interpolated from this many grid lines each way.
 ORDER = 6

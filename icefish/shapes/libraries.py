@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-from ..extras import LazyModule
+from ..support.extras import LazyModule
 
 cdt = LazyModule("pythoncdt", "shapes")
 poisson = LazyModule("skfem.models.poisson", "shapes")

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..checks import Array, Indices
+from ..support.checks import Array, Indices
 from .geometry import Ellipse, Region, Ring
 from .libraries import Geometry, Mesh, Unmended, cdt, shapely, skfem
 

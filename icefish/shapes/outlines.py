@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array
+from ..support import checks
+from ..support.checks import Array
 from .libraries import Geometry, shapely
 from .rings import filled, join_touching, merge_close, noise, where, without
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array, Numbers
-from ..extras import axes_or_new
-from ..modes import Mode
+from ..method.modes import Mode
+from ..support import checks
+from ..support.checks import Array, Numbers
+from ..support.extras import axes_or_new
 from .geometry import Region
 from .libraries import shapely
 from .surface import Peak, Surface

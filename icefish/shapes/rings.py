@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..checks import Array
+from ..support.checks import Array
 from .libraries import Geometry, shapely
 
 

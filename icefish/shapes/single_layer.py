@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from ..checks import Array, ComplexArray, Indices
+from ..support.checks import Array, ComplexArray, Indices
 from . import grids
 from .libraries import Basis, Element
 from .meshing import MeshTooLarge

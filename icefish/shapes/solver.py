@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from .. import checks
-from ..checks import Array, Indices, Number
-from ..modes import Modes
-from ..progress import Progress
+from ..method.modes import Modes
+from ..support import checks
+from ..support.checks import Array, Indices, Number
+from ..support.progress import Progress
 from . import meshing
 from .eigenproblem import Energy, Subspace, dissection, lowest_modes
 from .estimate import Checker, Estimate, assess, outline_error

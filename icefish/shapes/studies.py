@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import checks
-from ..checks import Edge
-from ..modes import Modes
+from ..method.modes import Modes
+from ..support import checks
+from ..support.checks import Edge
 from .geometry import Region
 from .plane_mode import PlaneMode
 from .solver import COARSE, Level, check_problem, finer_meshes, solve_to_tolerance

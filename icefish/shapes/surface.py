@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array, Indices
+from ..support.checks import Array, Indices
 from .libraries import Geometry, Mesh, poisson, shapely, skfem
 from .single_layer import WORKING, SingleLayer
 from .triangles import shape_values

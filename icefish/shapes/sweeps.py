@@ -12,10 +12,10 @@ from functools import partial
 import numpy as np
 from scipy.linalg import qr
 
-from .. import checks
-from ..checks import Array, Edge, Numbers
-from ..modes import Modes
-from ..progress import Progress
+from ..method.modes import Modes
+from ..support import checks
+from ..support.checks import Array, Edge, Numbers
+from ..support.progress import Progress
 from ..sweeps import Sweep, check_bonds
 from .eigenproblem import Subspace
 from .estimate import Checker

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.ndimage import median_filter
 from scipy.optimize import brentq
 
-from .. import checks
-from ..progress import Progress
+from ..support import checks
+from ..support.progress import Progress
 from .geometry import Region
 from .plane_mode import PlaneMode, eigenspace
 from .solver import COARSE, Level, check_tolerance, finer_meshes, solve_to_tolerance

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ..checks import Array, ComplexArray
+from ..support.checks import Array, ComplexArray
 from .libraries import Element, skfem
 
 #: The corners of the reference triangle, and the corners that each of its sides joins.

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import erfc, jv
 
-from ..checks import Array
-from ..potential import single_layer_potential
+from ..method.potential import single_layer_potential
+from ..support.checks import Array
 from .fluxes import Fluxes, log_bessel_i, rim_heights, wall_strength
 
 #: The waves cos kz cancel once they are short. So they are faded out about this kz, over this

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gamma, gammaln, gammasgn, hyp0f1, jnp_zeros, jv, k0e, k1e
 
-from ..apertures import Family
-from ..basis import jacobi_sum
-from ..checks import Array
+from ..method.apertures import Family
+from ..method.basis import jacobi_sum
+from ..support.checks import Array
 
 #: Where √(a² + k²) is beyond this, four terms of Debye's series give I_a(k) to twelve digits.
 _DEBYE_FROM = 200.0

@@ -6,10 +6,10 @@ from functools import cache
 
 from scipy.optimize import brentq
 
-from .. import checks
-from ..apertures import LEAST_DRAFT, Aperture, check_aperture
-from ..checks import Number
-from ..high_spot import CURVATURE_MODES, lowest_curvature
+from ..method.apertures import LEAST_DRAFT, Aperture, check_aperture
+from ..method.high_spot import CURVATURE_MODES, lowest_curvature
+from ..support import checks
+from ..support.checks import Number
 from .well import water_for
 
 #: In a well this deep the lowest mode is the cylinder's, whose rim is a crest.

@@ -19,11 +19,11 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import brentq
 from scipy.special import gamma
 
-from .. import basis
-from ..apertures import Aperture, Family
-from ..checks import Array
-from ..potential import single_layer_potential
-from ..water import Water
+from ..method import basis
+from ..method.apertures import Aperture, Family
+from ..method.potential import single_layer_potential
+from ..method.water import Water
+from ..support.checks import Array
 from .cylinder import column_potential
 from .fluxes import Fluxes, rim_heights, wall_strength, wavenumbers
 

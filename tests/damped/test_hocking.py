@@ -5,8 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import eigvals
 
-from icefish import ConvergenceWarning, Disc, Strip, basis, eigensolver, solve, solve_damped
-from icefish.assembly import single_layer
+from icefish import ConvergenceWarning, Disc, Strip, solve, solve_damped
+from icefish.method import basis, eigensolver
+from icefish.method.assembly import single_layer
 
 
 def test_values_from_a_separate_prototype():

@@ -6,10 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.special import iv
 
-from icefish import ConvergenceWarning, Disc, Strip, progress, ring_down, solve, solve_damped
+from icefish import ConvergenceWarning, Disc, Strip, ring_down, solve, solve_damped
 from icefish.damped import ringing, stepping
 from icefish.damped.oscillators import Oscillators
-from icefish.water import Water
+from icefish.method.water import Water
+from icefish.support import progress
 
 HOLES = [Strip(), Disc(0), Disc(1), Strip(0.25), Disc(0, 1), Disc(2, math.inf)]
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from icefish import ConvergenceWarning, Disc, Strip, enclose, solve
-from icefish.apertures import Family
-from icefish.assembly import Pencil, single_layer
 from icefish.enclosures import eigenvalues
+from icefish.method.apertures import Family
+from icefish.method.assembly import Pencil, single_layer
 
 
 @pytest.mark.parametrize("edge", ["free", "pinned"])

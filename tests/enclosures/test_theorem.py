@@ -9,12 +9,14 @@ import pytest
 from scipy.integrate import quad
 from scipy.linalg import eigh
 
-from icefish import Disc, Strip, basis, critical_bond, enclose_critical_bond, progress, solve
-from icefish.apertures import Family
-from icefish.assembly import Pencil
+from icefish import Disc, Strip, critical_bond, enclose_critical_bond, solve
 from icefish.enclosures import criteria, mode, theorem
-from icefish.potential import kernel, single_layer_potential
-from icefish.water import Water
+from icefish.method import basis
+from icefish.method.apertures import Family
+from icefish.method.assembly import Pencil
+from icefish.method.potential import kernel, single_layer_potential
+from icefish.method.water import Water
+from icefish.support import progress
 
 HOLES = [Strip(), *map(Disc, range(1, 6))]
 R = np.sin(np.linspace(0, np.pi / 2, 200))[1:]

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.linalg import eigh, null_space
 from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
-from icefish.potential import toroidal
+from icefish.method.potential import toroidal
 
 DEGREE = 4
 

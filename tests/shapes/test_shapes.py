@@ -14,7 +14,6 @@ from icefish import (
     Openings,
     Polygon,
     critical_bond,
-    progress,
     solve,
     sweep,
 )
@@ -22,6 +21,7 @@ from icefish.shapes import capillary_limit, eigenspace, meshing, solver
 from icefish.shapes.single_layer import CHECKING, SingleLayer
 from icefish.shapes.surface import Surface
 from icefish.shapes.triangles import triangle_potentials
+from icefish.support import progress
 
 CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)], dtype=float)
 ELL = np.array([(0, 0), (2, 0), (2, 1), (1, 1), (1, 1.7), (0, 1.7)])

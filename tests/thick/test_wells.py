@@ -12,20 +12,16 @@ from icefish import (
     Ellipse,
     Strip,
     assemble,
-    basis,
     critical_bond,
     critical_draft,
-    eigensolver,
     enclose,
     fixed_point_iteration,
-    high_spot,
-    profiles,
     solve,
     solve_damped,
-    solver,
     sweep,
 )
 from icefish.fem import FiniteElements
+from icefish.method import basis, eigensolver, high_spot, profiles, solver
 from icefish.thick import fluxes, well
 from icefish.thick.well import Well
 

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import TypeVar
 
-from . import checks, eigensolver
+from ..support import checks
+from ..support.checks import Array, Edge, Number
+from . import eigensolver
 from .apertures import (
     Aperture,
     Family,
@@ -16,7 +18,6 @@ from .apertures import (
     resolution,
 )
 from .assembly import Pencil
-from .checks import Array, Edge, Number
 from .eigensolver import Spectrum
 from .modes import Modes
 from .profiles import LineMode, profile_size

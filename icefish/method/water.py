@@ -7,9 +7,9 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
+from ..support.checks import Array
 from . import assembly, basis
 from .apertures import Aperture, Family, check_thin
-from .checks import Array
 from .potential import single_layer_potential
 
 #: Enough points that a spline follows a profile with no nodes, and more for each wave.

@@ -9,7 +9,8 @@ from numpy.testing import assert_allclose
 from scipy.linalg import eigh
 from scipy.optimize import fsolve, minimize
 
-from icefish import ConvergenceWarning, Disc, Strip, assemble, eigensolver, solve, sweep
+from icefish import ConvergenceWarning, Disc, Strip, assemble, solve, sweep
+from icefish.method import eigensolver
 
 EDGES = ["free", "pinned"]
 

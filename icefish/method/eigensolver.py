@@ -12,9 +12,9 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
+from ..support.checks import Array
 from .apertures import Family
 from .assembly import Pencil
-from .checks import Array
 from .water import Water
 
 #: Added to every estimate. Rounding stays below it in the comparisons with ball arithmetic.

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
+from ..support.checks import Array
 from . import basis
-from .checks import Array
 from .water import Water
 
 #: The view reaches this far from the centre, and this far below the ice, whose draft it cuts short.

@@ -2,15 +2,8 @@ from unittest import mock
 
 import pytest
 
-from icefish import (
-    ConvergenceWarning,
-    Disc,
-    Strip,
-    critical_bond,
-    eigensolver,
-    fixed_point_iteration,
-    solve,
-)
+from icefish import ConvergenceWarning, Disc, Strip, critical_bond, fixed_point_iteration, solve
+from icefish.method import eigensolver
 
 
 @pytest.mark.parametrize("hole", [Strip(), *map(Disc, range(1, 6))])

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
-from . import basis, checks
+from ..support import checks
+from ..support.checks import Array, Numbers
+from ..support.extras import axes_or_new
+from . import basis
 from .apertures import Family
-from .checks import Array, Numbers
-from .extras import axes_or_new
 from .high_spot import find_high_spot
 from .modes import Mode
 from .section import Section
@@ -19,7 +20,7 @@ from .water import Water
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .animation import Wave
+    from ..support.animation import Wave
 
 #: Enough points that a plotted curve follows a profile with no nodes; and more for each node.
 _PLOT_POINTS, _POINTS_PER_NODE = 200, 32
@@ -219,7 +220,7 @@ class LineMode(Mode):
         It has so many `frames` in a period, from 4 to 200, and plays in a notebook. The height is
         exaggerated. A damped mode is followed for three periods.
         """
-        from .animation import Wave  # Matplotlib is slow to import
+        from ..support.animation import Wave  # Matplotlib is slow to import
 
         frames = checks.integer("frames", frames, 4, 200)
         omega, spot = self.frequency, self.high_spot()

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 from icefish import Disc, Strip, solve, solve_damped
-from icefish.potential import toroidal
+from icefish.method.potential import toroidal
 
 
 @pytest.mark.parametrize("edge", ["free", "pinned"])

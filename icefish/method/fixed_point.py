@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.linalg import eigh
 
-from . import basis, checks
+from ..support import checks
+from ..support.checks import Array
+from . import basis
 from .apertures import Disc, check_thin
 from .assembly import Pencil, assemble, single_layer_at_edge
-from .checks import Array
 
 
 def reciprocal_map(aperture: Disc, n: int = 20) -> Callable[[float], float]:

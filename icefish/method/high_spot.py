@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from . import checks, eigensolver
+from ..support import checks
+from ..support.checks import Array
+from . import eigensolver
 from .apertures import Aperture, check_aperture, family_sizes
-from .checks import Array
 from .water import Water, WaterFor, half_space
 
 #: The search's grid: enough points that no crest and trough share one interval.

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..support.checks import Array, unwrap
 from .apertures import Family
-from .checks import Array, unwrap
 
 #: r^ℓ can underflow where r^ℓ P_j is not small, so the recurrence starts up to e^560 times too
 #: high. That leaves room below the largest float, e^709, for the sum and its derivatives.

@@ -7,9 +7,10 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.special import eval_jacobi, jacobi, jv, roots_legendre
 
-from icefish import Disc, Strip, assemble, assembly, basis
-from icefish.apertures import Family
-from icefish.potential import single_layer_potential
+from icefish import Disc, Strip, assemble
+from icefish.method import assembly, basis
+from icefish.method.apertures import Family
+from icefish.method.potential import single_layer_potential
 
 X, W = roots_legendre(80)
 R, DR = (X + 1) / 2, W / 2

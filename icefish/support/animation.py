@@ -14,9 +14,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..method.section import HALF_WIDTH, HEIGHT, Section
+from ..tables import data_url
 from .checks import Array
-from .section import HALF_WIDTH, HEIGHT, Section
-from .tables import data_url
 
 WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
 _FRAMES_PER_SECOND = 12.5

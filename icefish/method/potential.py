@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import ellipe, ellipkm1, roots_genlaguerre
 
+from ..support.checks import Array
 from .apertures import Family
-from .checks import Array
 
 #: The tanh-sinh rule's weights are below rounding beyond |t| = 3.2.
 _REACH = 3.2

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, overload
 
 import numpy as np
 
-from .checks import Array
-from .tables import Table, Tabular, printable
+from ..support.checks import Array
+from ..tables import Table, Tabular, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

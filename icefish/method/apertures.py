@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from . import checks
+from ..support import checks
 
 #: About 8/draft of a well's modes reach its mouth, and each is a column of a dense matrix.
 LEAST_DRAFT = 0.005

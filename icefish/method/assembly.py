@@ -9,9 +9,10 @@ from scipy import fft
 from scipy.linalg import cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
-from . import basis, checks
+from ..support import checks
+from ..support.checks import Array, Edge
+from . import basis
 from .apertures import Aperture, Family, Strip, check_thin, family_sizes
-from .checks import Array, Edge
 
 
 def single_layer(family: Family, rows: int, columns: int) -> Array:

@@ -1,0 +1,1 @@
+"""Argument checks, lazy imports, progress and display. They take arrays, and know no solver."""
