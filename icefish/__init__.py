@@ -3,19 +3,18 @@
 An independent reproduction of "High Spots for the Ice-Fishing Problem with Surface Tension",
 by N. Willis, C. H. Tan, C. Hohenegger and B. Osting (arXiv:2111.10727).
 
-The loose files are the paper's method. Read them in this order: apertures, basis, assembly, water,
-eigensolver, high_spot, modes, profiles, solver. Each folder is an extension, which imports them
-and is never imported by them. This file alone knows both, and hands each hole to its solver.
+The folder method is the paper. The folders damped, enclosures, shapes and thick extend it, and
+support lies beneath them all. The loose files serve the chapters, but for compatibility.py, which
+serves earlier releases. This file is the front door, which hands each hole to its solver.
 """
 
-from functools import partial
 from typing import overload
 
-from . import shapes, sweeps
+from . import compatibility as compatibility
+from . import method, shapes, sweeps
 from .damped import Motion, ring_down, solve_damped
 from .enclosures import enclose, enclose_critical_bond
-from .method import high_spot, solver
-from .method.apertures import Aperture, Disc, Strip, check_aperture, check_count
+from .method.apertures import Aperture, Disc, Strip
 from .method.assembly import assemble
 from .method.fixed_point import fixed_point_iteration
 from .method.modes import Mode, Modes
@@ -146,9 +145,8 @@ def solve(
     if isinstance(aperture, Region):
         _keep_volume(fixed_volume)
         return shapes.solver.solve(aperture, bond, count, edge, tolerance, progress)
-    return solver.solve(
-        aperture, bond, count, n=n, edge=edge, fixed_volume=fixed_volume, water_for=water_for
-    )
+    problems = method.solver.pose(aperture, bond, count, n, edge, fixed_volume, water_for)
+    return method.solver.solve(aperture, problems, n)
 
 
 def critical_bond(
@@ -202,7 +200,7 @@ def critical_bond(
     _check_accuracy(aperture, n, tolerance)
     if isinstance(aperture, Region):
         return shapes.threshold.critical_bond(aperture, tolerance, progress)
-    return high_spot.critical_bond(aperture, n=n, water_for=water_for)
+    return method.high_spot.critical_bond(aperture, n=n, water_for=water_for)
 
 
 @overload
@@ -263,8 +261,4 @@ def sweep(
         return shapes.sweeps.sweep(
             aperture, bonds, count, checks.edge_law(edge), tolerance, progress
         )
-    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
-    count = check_count(aperture, count)
-    one = partial(solve, aperture, count=count, n=n, edge=edge, fixed_volume=fixed_volume)
-    accuracy = water_for(aperture, aperture.families()[0], count).accuracy if n is None else None
-    return sweeps.sweep_with(one, accuracy, aperture, sweeps.check_bonds(bonds, count), count, edge)
+    return sweeps.sweep(aperture, bonds, count, n, edge, fixed_volume)

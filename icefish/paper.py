@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from .method.apertures import Aperture, Disc, Strip
 from .method.fixed_point import fixed_point_iteration
 from .method.high_spot import critical_bond
-from .method.solver import solve
+from .method.modes import Modes
+from .method.profiles import LineMode
+from .method.solver import pose, solve
 from .support import checks
 from .support.checks import Array
 from .tables import Table
@@ -108,9 +110,13 @@ def compare(table: int, values: ArrayLike) -> list[Entry]:
     return [Entry(f"Table {table}", *cell, number) for cell, number in zip(cells, numbers)]
 
 
+def _modes(aperture: Aperture, bond: float, n: int | None = None) -> Modes[LineMode]:
+    return solve(aperture, pose(aperture, bond, n=n), n)
+
+
 def _eigenvalues(aperture: Aperture) -> Array:
     """A row for each of three modes, and a column for each of BONDS."""
-    return np.column_stack([solve(aperture, bond, n=200).eigenvalues for bond in BONDS])
+    return np.column_stack([_modes(aperture, bond, n=200).eigenvalues for bond in BONDS])
 
 
 def table_1() -> list[Entry]:
@@ -137,9 +143,9 @@ def in_the_text() -> list[Entry]:
     """The five numbers outside the tables."""
 
     def ratio(aperture: Aperture) -> float:
-        return solve(aperture, 1)[0].eigenvalue / solve(aperture, math.inf)[0].eigenvalue
+        return _modes(aperture, 1)[0].eigenvalue / _modes(aperture, math.inf)[0].eigenvalue
 
-    spot = solve(Disc(1), math.inf)[0].high_spot()
+    spot = _modes(Disc(1), math.inf)[0].high_spot()
     return [
         Entry("§3.2", "strip", "λ₁(1)/λ₁(∞)", "3.506", ratio(Strip())),
         Entry("§4.2", "disc", "λ₁(1)/λ₁(∞)", "4.510", ratio(Disc(1))),

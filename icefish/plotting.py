@@ -5,7 +5,7 @@ import io
 import math
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,12 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
-from .method.profiles import LineMode
 from .support.animation import Wave
 from .support.checks import Array
 from .tables import data_url, download_link
 
-__all__ = ["COLOURS", "panels", "show"]
+__all__ = ["COLOURS", "Wave", "panels", "show"]
 
 #: Okabe and Ito's palette, which survives colour blindness: blue, orange, green, red, purple.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"]
@@ -138,7 +137,11 @@ def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
     return figure
 
 
-def animate_disc(mode: LineMode, alt: str, frames: int = 20) -> Wave:
+class _Animated(Protocol):
+    def animate(self, frames: int) -> Wave: ...
+
+
+def animate_disc(mode: _Animated, alt: str, frames: int = 20) -> Wave:
     """``mode.animate(frames)``, with `alt` text."""
     wave = mode.animate(min(max(frames, 4), 200))
     wave.alt = alt

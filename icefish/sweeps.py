@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .method.apertures import Aperture
+from .method.apertures import Aperture, check_aperture, check_count
 from .method.modes import Hole, Mode, Modes
 from .method.profiles import LineMode
+from .method.solver import pose, solve
 from .support import checks
 from .support.checks import Array, Edge, Numbers
 from .support.extras import axes_or_new
 from .tables import Table, Tabular
+from .thick import water_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -140,15 +142,27 @@ def check_bonds(bonds: Numbers, count: int, most: int = MAX_BONDS) -> Array:
     return bonds
 
 
-def sweep_with(
-    solver: Solver, accuracy: float | None, aperture: Aperture, bonds: Array, count: int, edge: Edge
+def solve_row(
+    aperture: Aperture, bond: float, count: int, *, n: int | None, edge: Edge, fixed_volume: bool
+) -> Modes[LineMode]:
+    """The modes at one Bond number."""
+    return solve(aperture, pose(aperture, bond, count, n, edge, fixed_volume, water_for), n)
+
+
+def sweep(
+    aperture: Aperture, bonds: Numbers, count: int, n: int | None, edge: Edge, fixed_volume: bool
 ) -> Sweep[LineMode]:
-    """`icefish.sweep`, for a `solver` of this relative `accuracy`. With None it fits nothing."""
+    """`icefish.sweep` for the strip and the disc. At a fixed `n` it fits nothing."""
+    aperture, edge = check_aperture(aperture), checks.edge_law(edge)
+    count = check_count(aperture, count)
+    bonds = check_bonds(bonds, count)
+    solver = partial(solve_row, aperture, count=count, n=n, edge=edge, fixed_volume=fixed_volume)
+    accuracy = water_for(aperture, aperture.families()[0], count).accuracy
     distinct, position = np.unique(bonds, return_inverse=True)
     # Nodes may fall just outside the range, so keep clear of the ends of the floats.
-    smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (accuracy is not None)
+    smooth = (distinct > 2 * checks.MIN_BOND) & (distinct < 1e300) & (n is None)
     values, error = np.empty((2, len(distinct), count))
-    interpolated = partial(_interpolated, accuracy=accuracy or 0)
+    interpolated = partial(_interpolated, accuracy=accuracy)
     for method, chosen in ((interpolated, smooth), (_one_by_one, ~smooth)):
         if chosen.any():
             values[chosen], error[chosen] = method(solver, distinct[chosen])

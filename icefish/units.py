@@ -98,7 +98,7 @@ class Liquid:
         given = frequency.frequencies if isinstance(frequency, Modes | Sweep) else frequency
         omega = np.real(np.asarray(checks.in_units("frequency", given)))
         if omega.ndim == 2 and unit.shape == omega.shape[:1] != (1,):
-            checks.warn_unconverged(
+            checks.warn(
                 "hertz pairs radius with the columns of frequency, which in a sweep are the modes. "
                 "For a radius in each row, pass the sweep itself: hertz(result, radii)",
                 UserWarning,

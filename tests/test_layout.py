@@ -1,4 +1,4 @@
-"""Imports run one way: from the front door to the extensions, and from those to the paper."""
+"""Imports run one way: from the front door to the extensions, the method and the support."""
 
 import ast
 from graphlib import CycleError, TopologicalSorter
@@ -31,35 +31,45 @@ def import_graph(package):
     return graph
 
 
+def level(module):
+    """A module may import those of its own level and below."""
+    part = (module.split(".") + ["__init__"])[1]
+    if part in ("support", "plotting", "tables", "exercises"):
+        return 0
+    return {"method": 1, "compatibility": 3, "__init__": 4, "__main__": 4}.get(part, 2)
+
+
 def check(package):
     graph = import_graph(package)
     TopologicalSorter(graph).prepare()
-    paper = {f"icefish.{path.stem}" for path in package.glob("*.py")}
-    strays = {name: graph[name] - paper for name in paper & set(graph) if graph[name] - paper}
-    assert not strays, "the paper's files import an extension"
+    upward = [(a, b) for a in graph for b in graph[a] if level(b) > level(a)]
+    assert not upward, "these imports run the wrong way"
     return graph
 
 
-def test_there_is_no_cycle_and_the_paper_imports_no_extension():
+def test_there_is_no_cycle_and_imports_run_downward():
     graph = check(PACKAGE)
-    assert "icefish.assembly" in graph["icefish.solver"] & graph["icefish.damped.hocking"]
+    assert "icefish.method.solver" in graph["icefish.damped.hocking"] & graph["icefish.sweeps"]
     assert not any("icefish.fem" in imported for imported in graph.values())
 
 
 @pytest.mark.parametrize(
-    "source, error",
+    "file, source, error",
     [
-        ("def f():\n    from .b import g", CycleError),
-        ("from .extension.c import h", AssertionError),
-        ("import icefish.extension", AssertionError),
-        ("from . import solve", AssertionError),  # by way of the front door
+        ("method/a", "def f():\n    from .b import g", CycleError),
+        ("method/a", "from ..extension.c import h", AssertionError),
+        ("method/a", "import icefish.extension", AssertionError),
+        ("method/a", "from .. import solve", AssertionError),  # by way of the front door
+        ("support/d", "def f():\n    from ..method import a", AssertionError),
+        ("extension/c", "from .. import compatibility", AssertionError),
     ],
 )
-def test_the_check_can_fail(tmp_path, source, error):
+def test_the_check_can_fail(tmp_path, file, source, error):
     package = tmp_path / "icefish"
-    (package / "extension").mkdir(parents=True)
-    sources = {"__init__": "", "extension/__init__": "", "extension/c": "", "b": "from . import a"}
-    for name, text in (sources | {"a": source}).items():
+    sources = dict.fromkeys(["__init__", "compatibility", "extension/__init__", "extension/c"], "")
+    sources |= {"method/a": "", "method/b": "from . import a"}
+    for name, text in (sources | {file: source}).items():
+        (package / name).parent.mkdir(parents=True, exist_ok=True)
         (package / f"{name}.py").write_text(text)
     with pytest.raises(error):
         check(package)

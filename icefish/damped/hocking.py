@@ -7,9 +7,8 @@ tridiagonal, and Γ enters one entry. That is why no digits are lost when Γ is 
 """
 
 import math
-from collections.abc import Callable
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, NamedTuple, overload
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple, Self, overload
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
@@ -17,20 +16,22 @@ from scipy.linalg import eigh_tridiagonal, eigvals, solve_banded
 from ..method import eigensolver, solver
 from ..method.apertures import Aperture, Family, check_aperture, modes_per_family
 from ..method.assembly import Pencil, rim_response
-from ..method.eigensolver import Spectrum
+from ..method.eigensolver import Problem, Spectrum
 from ..method.modes import Modes
 from ..method.profiles import LineMode
 from ..method.water import Water
 from ..support import checks
-from ..support.checks import Array, ComplexArray, Number, Numbers
+from ..support.checks import Array, ComplexArray, Edge, Number, Numbers
 from ..thick import water_for
 
 #: A deeper piston is so much slower than the other modes that rounding would spoil them.
 MAX_PISTON_DRAFT = 1e6
+#: A rim this mobile is free, and one of the reciprocal is pinned, far within rounding.
+_FREE = 1e100
 #: The least basis, which has room for the Lanczos space.
 _LEAST_SIZE = 128
-#: Refinements before giving up. One is nearly always enough.
-_REFINEMENTS = 4
+#: Refinement gives up at so many times the first Lanczos space. It is seldom needed at all.
+_MOST_GROWTH = 3
 
 
 class DampedMode(LineMode):
@@ -38,6 +39,15 @@ class DampedMode(LineMode):
 
     eigenvalue: complex  # type: ignore[assignment]
     frequency: complex  # type: ignore[assignment]
+
+    def __init__(
+        self, eigenvalue: complex, error: float, problem: Problem, rank: int, given: Array | None
+    ) -> None:
+        super().__init__(complex(eigenvalue), error, problem, rank, given)  # type: ignore[arg-type]
+        self.edge = "hocking"  # though at either end of Γ the problem has a free or a pinned one
+
+    def _series_at(self, size: int) -> Array:
+        return super()._series_at(size).astype(complex)
 
     @property
     def _lift(self) -> complex:  # type: ignore[override]
@@ -76,9 +86,9 @@ class _Reduced(NamedTuple):
     rim: float
 
 
-def _reduce(water: Water, size: int, bond: float, steps: int) -> _Reduced:
-    family = water.family
-    pencil, product = Pencil(family, size, bond, "pinned"), water.product(size + 1)
+def _reduce(pencil: Pencil, water: Water, steps: int) -> _Reduced:
+    family, size, bond = water.family, pencil.size, pencil.bond
+    product = water.product(size + 1)
 
     series, whitened = np.zeros((steps, size + 1)), np.zeros((steps, size))
     series[0], rim = rim_response(family, size, bond)
@@ -128,51 +138,50 @@ def _polish(
     return complex(omega.real, gamma * abs(y[0]) * abs(y[0]) / (2 * kinetic)), y
 
 
-@lru_cache(maxsize=4)  # so that the modes of one solve share the work
-def _roots(
-    water: Water, bond: float, mobility: float, count: int, steps: int, size: int
-) -> tuple[ComplexArray, ComplexArray]:
-    """Frequencies, and a series for each."""
-    series, diagonal, off, rim = _reduce(water, size, bond, min(steps, size // 2))
-    gamma = rim**2 / bond / mobility
-    starts = _starting_values(diagonal, off, gamma, count)
-    omega, y = zip(*(_polish(diagonal, off, gamma, start) for start in starts))
-    return np.array(omega), np.array(y) @ series
+def _least_steps(problem: Problem) -> int:
+    """A Lanczos space that usually holds the modes: more of them, or a high order, need more."""
+    return 2 * problem.count + 20 + 2 * math.isqrt(problem.water.family.order)
 
 
-def _series(roots: Callable[[int], tuple[ComplexArray, Array]], size: int) -> Array:
-    return roots(size)[1]
+@dataclass(frozen=True)
+class DampedProblem(Problem):
+    """A pinned `Problem`, whose rim is let go with this `mobility`. It takes so many `steps`."""
+
+    mobility: float
+    steps: int
+
+    def solve(self, pencil: Pencil) -> Spectrum:
+        """Each ω², with its vector y in the Lanczos basis and its series."""
+        series, diagonal, off, rim = _reduce(pencil, self.water, min(self.steps, self.size // 2))
+        gamma = rim**2 / self.bond / self.mobility
+        starts = _starting_values(diagonal, off, gamma, self.count)
+        omega, y = zip(*(_polish(diagonal, off, gamma, start) for start in starts))
+        return Spectrum(np.array(omega) ** 2, np.array(y), np.array(y) @ series)
+
+    def estimate(self, spectrum: Spectrum, is_last: bool = False) -> Array:
+        """The change in each ω² from half the basis and three quarters of the steps."""
+        coarse = replace(self, size=self.size // 2, steps=self.steps * 3 // 4)
+        before = coarse.solve(coarse.assemble()).eigenvalues
+        return np.abs(before / spectrum.eigenvalues - 1) + eigensolver.ROUNDING
+
+    def refined(self, excess: float) -> Self | None:
+        """Twice the basis and a third more steps. The estimate errs high, so it may be 2 over."""
+        limit = 2 * eigensolver.MAX_AUTOMATIC_SIZE
+        if excess <= 2 or self.size >= limit or self.steps > _MOST_GROWTH * _least_steps(self):
+            return None
+        return replace(self, size=min(2 * self.size, limit), steps=self.steps * 4 // 3)
 
 
-def _dragged(
-    bond: float, mobility: float, water: Water, count: int
-) -> tuple[Spectrum, solver.SeriesAt]:
-    """The `FamilySolver` for Hocking's law. It refines the basis and the Lanczos space together."""
-    roots = partial(_roots, water, bond, mobility, count)
-    # A pinned edge has the thinnest boundary layer, so its resolution serves every Γ.
-    size = eigensolver.solve_to_tolerance(water, bond, "pinned", count).size
-    steps = 2 * count + 20 + 2 * math.isqrt(water.family.order)
-    size, limit = max(size, _LEAST_SIZE, 2 * steps), 2 * eigensolver.MAX_AUTOMATIC_SIZE
-    omega, series = roots(steps, size)
-    for _ in range(_REFINEMENTS):
-        size, steps, previous = min(2 * size, limit), steps * 4 // 3, omega
-        omega, series = roots(steps, size)
-        error = np.abs((previous / omega) ** 2 - 1) + eigensolver.ROUNDING
-        if error.max() <= 2 * water.target or size == limit:  # the same size would look converged
-            break
-    spectrum = Spectrum(omega**2, error, series, size)  # type: ignore[arg-type]
-    return spectrum, partial(_series, partial(roots, steps))  # type: ignore[arg-type]
-
-
-def _as_complex(series_at: solver.SeriesAt, size: int) -> Array:
-    return series_at(size).astype(complex)
-
-
-def _undamped(bond: float, edge: str, water: Water, count: int) -> tuple[Spectrum, solver.SeriesAt]:
-    """The `FamilySolver` for a free or a pinned edge, with complex values."""
-    spectrum, series_at = solver.refined(bond, edge, water, count)
-    values = spectrum.eigenvalues.astype(complex)
-    return spectrum._replace(eigenvalues=values), partial(_as_complex, series_at)
+def _let_go(pinned: Problem, mobility: float) -> DampedProblem:
+    """A pinned edge has the thinnest boundary layer, so twice its resolution serves every Γ."""
+    while larger := pinned.refined(
+        pinned.estimate(pinned.solve(pinned.assemble())).max() / pinned.water.target
+    ):
+        pinned = larger
+    steps = _least_steps(pinned)
+    size = 2 * max(pinned.size, _LEAST_SIZE, 2 * steps)
+    water, bond, count = pinned.water, pinned.bond, pinned.count
+    return DampedProblem(water, bond, "pinned", count, size, mobility, steps * 4 // 3)
 
 
 def moving_families(aperture: Aperture, count: int, fixed_volume: bool) -> dict[Family, int]:
@@ -226,10 +235,12 @@ def solve_damped(
     aperture, bond = check_aperture(aperture), checks.bond_number(bond)
     count = checks.integer("count", count, 1, checks.MAX_COUNT_BEYOND)
     mobility = checks.non_negative("mobility", mobility)
-    wanted = moving_families(aperture, count, fixed_volume)
+    moving_families(aperture, count, fixed_volume)
 
-    method = partial(_dragged, bond, mobility)
-    if bond == math.inf or not 1e-100 < mobility < 1e100:  # undamped, far within rounding
-        method = partial(_undamped, bond, "pinned" if mobility < 1 else "free")
-    modes, n = solver.gather(DampedMode, aperture, bond, "hocking", wanted, water_for, method)
-    return DampedModes(aperture, modes, n)
+    edge: Edge = "free" if mobility >= _FREE else "pinned"
+    problems = solver.pose(aperture, bond, count, None, edge, fixed_volume, water_for)
+    if bond < math.inf and 1 / _FREE < mobility < _FREE:
+        problems = [_let_go(problem, mobility) for problem in problems]
+    found = solver.solve(aperture, problems)
+    modes = [DampedMode(m.eigenvalue, m.error, m.problem, m.rank, None) for m in found]
+    return DampedModes(aperture, modes, found.n)

@@ -257,7 +257,7 @@ def ring_down(
             water = water.finer() or water  # so that its error shows in the changes too
             system = Oscillators(water, size, bond)
     if not errors[1] <= tolerance:
-        checks.warn_unconverged(
+        checks.warn(
             f"ring_down reached an error of {errors[0]:.0e} of the amplitude on the rim, and of "
             f"{errors[1]:.0e} on the surface, not {tolerance:g}; try fewer periods, a smoother "
             "initial profile or a larger tolerance"

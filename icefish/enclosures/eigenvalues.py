@@ -231,7 +231,7 @@ def enclose(
     result = np.column_stack([sorted(lower)[:count], sorted(upper)])
     width = (1 - result[:, 0] / result[:, 1]).max()
     if n is None and width > WIDTH:
-        checks.warn_unconverged(
+        checks.warn(
             f"enclose reached a relative width of {width:.0e}, not {WIDTH:.0e}, at its largest "
             "resolution; the bounds still hold"
         )

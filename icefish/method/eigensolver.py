@@ -1,4 +1,4 @@
-"""The lowest eigenpairs of one family, densely or by Lanczos, with an error estimate.
+"""One family's `Problem`: its lowest eigenpairs, densely or by Lanczos, and their error.
 
 Both routes find the largest eigenvalues 1/λ of L c = (1/λ)(M + K/Bo) c. Factoring L instead,
 as ``eigh(M + K / bond, L)`` does, loses every digit at high resolution.
@@ -6,7 +6,8 @@ as ``eigh(M + K / bond, L)`` does, loses every digit at high resolution.
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import eigh
@@ -34,12 +35,11 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.3, 4
 
 
 class Spectrum(NamedTuple):
-    """Eigenvalues, their estimated relative errors, and a series for each."""
+    """Eigenvalues, with a row for each: its eigenvector c, and the series of its profile."""
 
     eigenvalues: Array
-    error: Array
+    vectors: Array
     series: Array
-    size: int
 
 
 def dense_vectors(pencil: Pencil, water: Water, count: int) -> Array:
@@ -110,48 +110,6 @@ def eigenvectors(pencil: Pencil, water: Water, count: int) -> Array:
     return fast_vectors(pencil, water, count)
 
 
-def solve_with_residual(water: Water, size: int, bond: float, edge: str, count: int) -> Spectrum:
-    """Solve with `size` basis functions, and estimate the error from the residual.
-
-    The residual r is taken in a space over twice as large. One more step of minimisation there
-    would lower λ by a fraction rᵀ(M + K/Bo)⁻¹r / cᵀ(M + K/Bo)c. The estimate is twice that, to
-    cover the functions that are still left out.
-    """
-    wide = Pencil(water.family, 2 * size + 16, bond, edge)
-    c = np.zeros((count, wide.size))
-    c[:, :size] = eigenvectors(Pencil(water.family, size, bond, edge), water, count)
-
-    # The series of ξ and of Ŝξ, and the vector Kc/Bo.
-    series = wide.expand(c)
-    if size <= DENSE_SIZE:
-        potential = series[:, : size + 1] @ water.matrix(size + 1, wide.size + 1)
-    else:
-        potential = water.product(wide.size + 1)(series)
-    tension = wide.stiffness / bond * c
-
-    # The Rayleigh quotient A/B gives every λ to full relative accuracy, not only the first.
-    A = (series**2).sum(axis=1) + (tension * c).sum(axis=1)
-    B = (series * potential).sum(axis=1)
-    eigenvalues = A / B
-
-    # r = (M + K/Bo − λL) c, and rᵀ(M + K/Bo)⁻¹r = |C⁻¹r|².
-    residual = wide.restrict(series - eigenvalues[:, None] * potential) + tension
-    if not water.family.keeps_volume:  # the piston's entry is rounding, but at tiny Bo it is huge
-        residual[:, 0] = 0
-    error = 2 * (wide.solve_lower(residual) ** 2).sum(axis=1) / A + ROUNDING
-    return Spectrum(eigenvalues, error, series[:, : size + 1], size)
-
-
-def solve_at_size(water: Water, size: int, bond: float, edge: str, count: int) -> Spectrum:
-    """Solve with `size` basis functions, with an estimate that holds even if they are too few."""
-    spectrum = solve_with_residual(water, size, bond, edge, count)
-    if spectrum.error.max() < _RESOLVED:
-        return spectrum
-    finer = solve_with_residual(water, 4 * size + 32, bond, edge, count)
-    error = np.abs(spectrum.eigenvalues / finer.eigenvalues - 1) + finer.error
-    return spectrum._replace(error=error)
-
-
 def first_size(family: Family, bond: float, count: int) -> int:
     """A size that usually has twelve digits. It is fitted to trials, and affects only the speed."""
     lowest_mode = 16 + 3 * math.sqrt(max(family.nu, 0))  # a high order crowds towards the rim
@@ -160,13 +118,62 @@ def first_size(family: Family, bond: float, count: int) -> int:
     return math.ceil(lowest_mode * boundary_layer + higher_modes)
 
 
-def solve_to_tolerance(water: Water, bond: float, edge: str, count: int) -> Spectrum:
-    """Refine until the estimate meets the water's target, or the size reaches its limit."""
-    size = first_size(water.family, bond, count)
-    while True:
-        spectrum = solve_with_residual(water, size, bond, edge, count)
-        excess = spectrum.error.max() / water.target
-        if excess <= 1 or size >= MAX_AUTOMATIC_SIZE:
-            return spectrum
+@dataclass(frozen=True)
+class Problem:
+    """To find the lowest `count` modes of the `water`'s family, with `size` basis functions."""
+
+    water: Water
+    bond: float
+    edge: str
+    count: int
+    size: int
+
+    def assemble(self) -> Pencil:
+        """M and K, and the stencil that turns the water's L̃ into L."""
+        return Pencil(self.water.family, self.size, self.bond, self.edge)
+
+    def solve(self, pencil: Pencil) -> Spectrum:
+        """The eigenpairs. The Rayleigh quotient A/B gives every λ to full relative accuracy."""
+        c = eigenvectors(pencil, self.water, self.count)
+        series = pencil.expand(c)
+        A = (series**2).sum(axis=1) + c**2 @ pencil.stiffness / self.bond
+        B = (series * self._layer(series, self.size + 1)).sum(axis=1)
+        return Spectrum(A / B, c / np.sqrt(A)[:, None], series / np.sqrt(A)[:, None])  # now A = 1
+
+    def _layer(self, series: Array, terms: int) -> Array:
+        """So many `terms` of the series of Ŝξ."""
+        if self.size <= DENSE_SIZE:
+            return series[:, : self.size + 1] @ self.water.matrix(self.size + 1, terms)
+        return self.water.product(terms)(series)
+
+    def estimate(self, spectrum: Spectrum, is_last: bool = False) -> Array:
+        """The relative error of each λ. If no refinement is to follow, it holds however large.
+
+        The residual r is taken in a space over twice as large. One more step of minimisation there
+        would lower λ by the fraction rᵀ(M + K/Bo)⁻¹r. The estimate is twice that, to cover the
+        functions that are still left out.
+        """
+        wide = Pencil(self.water.family, 2 * self.size + 16, self.bond, self.edge)
+        c = np.zeros((self.count, wide.size))
+        c[:, : self.size] = spectrum.vectors
+        series = wide.expand(c)
+
+        # r = (M + K/Bo − λL) c, and rᵀ(M + K/Bo)⁻¹r = |C⁻¹r|².
+        pushed = spectrum.eigenvalues[:, None] * self._layer(series, wide.size + 1)
+        residual = wide.restrict(series - pushed) + wide.stiffness / self.bond * c
+        if not self.water.family.keeps_volume:  # the piston's entry is rounding, but can be huge
+            residual[:, 0] = 0
+        error = 2 * (wide.solve_lower(residual) ** 2).sum(axis=1) + ROUNDING
+
+        if is_last and not error.max() < _RESOLVED:  # then compare with a much larger basis
+            finer = replace(self, size=4 * self.size + 32)
+            truth = finer.solve(finer.assemble())
+            error = np.abs(spectrum.eigenvalues / truth.eigenvalues - 1) + finer.estimate(truth)
+        return error
+
+    def refined(self, excess: float) -> Self | None:
+        """The problem that should divide the error by `excess`. None if no more is to be had."""
+        if excess <= 1 or self.size >= MAX_AUTOMATIC_SIZE:
+            return None
         growth = np.clip(_OVERSHOOT * excess ** (1 / _ORDER), _LEAST_GROWTH, _MOST_GROWTH)
-        size = min(math.ceil(growth * size), MAX_AUTOMATIC_SIZE)
+        return replace(self, size=min(math.ceil(growth * self.size), MAX_AUTOMATIC_SIZE))

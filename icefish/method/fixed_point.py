@@ -113,7 +113,7 @@ def fixed_point_iteration(
             break
         if abs(xs[-1] - x) <= threshold:
             return FixedPointRun(1 / xs[-1], "converged", len(xs) - 1, np.array(xs))
-    checks.warn_unconverged(
+    checks.warn(
         f"Algorithm 1 {'diverged' if status == 'diverged' else 'had not converged'} after "
         f"{len(xs) - 1} steps; try a larger alpha, or critical_bond, which says if Bo* exists"
     )

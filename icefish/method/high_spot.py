@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from ..support import checks
 from ..support.checks import Array
-from . import eigensolver
 from .apertures import Aperture, check_aperture, family_sizes
+from .eigensolver import Problem
 from .water import Water, WaterFor, half_space
 
 #: The search's grid: enough points that no crest and trough share one interval.
@@ -79,7 +79,8 @@ def find_high_spot(
 
 def lowest_curvature(water: Water, bond: float, size: int | None = None) -> float:
     """ξ''(1)/ξ(1) for the lowest mode with a free edge."""
-    spectrum = eigensolver.solve_with_residual(water, size or _size(water), bond, "free", 1)
+    problem = Problem(water, bond, "free", 1, size or _size(water))
+    spectrum = problem.solve(problem.assemble())
     return water.curvature(spectrum.series[0], spectrum.eigenvalues[0], bond)
 
 
@@ -116,7 +117,5 @@ def critical_bond(
         error = abs(lowest_curvature(water.finer() or water, root, 2 * _size(water)) / slope / root)
         promise = _ACCURACY_AT_A_WALL if water.has_wall else water.accuracy
         if error > promise:
-            checks.warn_unconverged(
-                f"critical_bond reached a relative error of {error:.0e}, not {promise:.0e}"
-            )
+            checks.warn(f"critical_bond reached a relative error of {error:.0e}, not {promise:.0e}")
     return float(root)

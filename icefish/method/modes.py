@@ -1,6 +1,5 @@
 """What a solve returns: `Modes`, a sequence of `Mode`."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar, overload
@@ -101,7 +100,8 @@ class Modes(Tabular, Sequence[ModeType]):
     def __getitem__(self, index: int | slice) -> ModeType | Self:
         if not isinstance(index, slice):
             return self._modes[index]
-        part = copy.copy(self)
+        part = object.__new__(type(self))
+        vars(part).update(vars(self))
         for name in ("_modes", "_numbers", "eigenvalues", "frequencies", "error"):
             setattr(part, name, getattr(self, name)[index])
         return part

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.special import ellipe, ellipkm1, roots_genlaguerre
 
 from ..support.checks import Array
+from . import basis
 from .apertures import Family
 
 #: The tanh-sinh rule's weights are below rounding beyond |t| = 3.2.
@@ -14,6 +16,26 @@ _REACH = 3.2
 _NODES_PER_UNIT, _NODES_PER_WAVE = 28, 4
 #: Field points are taken in blocks, to bound the memory.
 _NODES_PER_BLOCK = 200_000
+#: Enough points that a spline follows a profile with no nodes, and more for each wave.
+_SPLINE_POINTS, _POINTS_PER_WAVE = 1024, 32
+#: A Gauss–Laguerre rule that gives the integral in `toroidal` to ten digits.
+_LAGUERRE = list(zip(*roots_genlaguerre(24, -0.5)))
+
+
+class Spline:
+    """A profile of about so many `waves`, as a spline in arccos r.
+
+    It replaces `basis.evaluate`, for the millions of values that a potential needs.
+    """
+
+    def __init__(self, family: Family, series: Array, waves: int) -> None:
+        angle = np.linspace(0, np.pi / 2, _SPLINE_POINTS + _POINTS_PER_WAVE * waves)
+        heights = basis.evaluate(family, series, np.cos(angle))
+        self.waves, self._in_angle = waves, make_interp_spline(angle, heights, k=7)
+
+    def __call__(self, r: Array) -> Array:
+        """ξ(r)."""
+        return self._in_angle(np.arccos(r))
 
 
 def toroidal(m: int, excess: Array) -> Array:
@@ -36,7 +58,7 @@ def toroidal(m: int, excess: Array) -> Array:
     if m:
         far = eta[~near]
         total = np.zeros_like(far)
-        for u, weight in zip(*roots_genlaguerre(24, -0.5)):
+        for u, weight in _LAGUERRE:
             t = u / (m + 0.5)
             total += weight / np.sqrt(np.expm1(-2 * far - t) * np.expm1(-t) / u)
         result[~near] = total * np.exp(-(m + 0.5) * far) / (m + 0.5)

@@ -1,8 +1,9 @@
 """A mode of the strip or the disc: its profile, potential, energy and high spot."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, overload
 
 import numpy as np
@@ -11,11 +12,11 @@ from ..support import checks
 from ..support.checks import Array, Numbers
 from ..support.extras import axes_or_new
 from . import basis
-from .apertures import Family
+from .eigensolver import Problem
 from .high_spot import find_high_spot
 from .modes import Mode
+from .potential import Spline
 from .section import Section
-from .water import Water
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +34,8 @@ _TIE = 1e-11
 #: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
 #: profiles get a larger basis, and a larger one still above the Bo at which the meniscus is thin.
 _PROFILE_SIZE, _THIN_LAYER_BOND, _THIN_LAYER_SIZE = 512, 1e4, 4096
+#: A level profile at a wall is smooth. It needs so many functions, and more if the mouth is near.
+_SIZE_AT_A_WALL, _SIZE_TIMES_DRAFT = 64, 15
 
 
 def _meniscus_size(bond: float, edge: str) -> float:
@@ -40,11 +43,9 @@ def _meniscus_size(bond: float, edge: str) -> float:
     return 0 if edge == "free" or bond == math.inf else 8 * bond**0.25
 
 
-def profile_size(bond: float, edge: str) -> int:
-    """The size of a basis that usually keeps the promise for the high spot."""
-    least = _PROFILE_SIZE if bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE
-    needed = _meniscus_size(bond, edge)
-    return max(least, math.floor(needed)) if needed <= MAX_PROFILE_SIZE else least
+@lru_cache(maxsize=8)  # so that the modes of one solve share the work
+def _all_series(problem: Problem) -> Array:
+    return problem.solve(problem.assemble()).series
 
 
 class LineMode(Mode):
@@ -55,26 +56,28 @@ class LineMode(Mode):
     """
 
     def __init__(
-        self,
-        eigenvalue: float,
-        error: float,
-        bond: float,
-        edge: str,
-        family: Family,
-        rank: int,
-        find_series: Callable[[], Array],
-        water: Water | None = None,
-        refine: Callable[[int], Array] | None = None,
+        self, eigenvalue: float, error: float, problem: Problem, rank: int, given: Array | None
     ) -> None:
-        super().__init__(eigenvalue, error, bond, edge)
-        self.family = family
+        super().__init__(eigenvalue, error, problem.bond, problem.edge)
+        self.problem, self.family, self._water = problem, problem.water.family, problem.water
         self.rank = rank  # the number of lower modes in the family
-        self._find_series, self._refine = find_series, refine  # the second takes a basis's size
-        self._water = water or Water(family)
+        self._given = given  # its series at a fixed n. Otherwise that is found when first needed
+
+    def _series_at(self, size: int) -> Array:
+        return _all_series(replace(self.problem, size=size))[self.rank]
+
+    def _profile_size(self) -> int:
+        """The size of a basis that usually keeps the promise for the high spot."""
+        size: float = _PROFILE_SIZE if self.bond < _THIN_LAYER_BOND else _THIN_LAYER_SIZE
+        if self._water.has_wall and self._level:
+            size = min(size, _SIZE_AT_A_WALL + _SIZE_TIMES_DRAFT / self._water.draft)
+        elif (meniscus := _meniscus_size(self.bond, self.edge)) <= MAX_PROFILE_SIZE:
+            size = max(size, meniscus)
+        return max(2 * self.problem.size, math.floor(size))
 
     @cached_property
     def _unscaled(self) -> Array:
-        return self._find_series()
+        return self._series_at(self._profile_size()) if self._given is None else self._given
 
     @cached_property
     def series(self) -> Array:
@@ -144,18 +147,20 @@ class LineMode(Mode):
         is ξ sin(ωt) when the potential is Φ cos(ωt). For Hocking's law both carry exp(iωt).
         Points in the ice are refused.
         """
-        family, series = self.family, self.series
+        family = self.family
         x = checks.coordinates("x", x, -math.inf if family.dimension == 1 else 0)
         x, z = checks.broadcast(x=x, z=checks.coordinates("z", z, high=0))
-        layer = self._water.potential(
-            series, np.abs(x), z, self.rank + math.isqrt(family.order) + 1
-        )
+        layer = self._water.potential(self.series, self._spline, np.abs(x), z)
         if family.order:
             layer = layer * np.sign(x)
         elif family.keeps_volume and self.edge != "free":
             # The constant that makes the surface equation hold on average.
             layer = layer - family.dimension * self.profile(1, 1) / self.bond / self.eigenvalue
         return checks.unwrap(self._lift * layer)
+
+    @cached_property
+    def _spline(self) -> Spline:
+        return Spline(self.family, self.series, self.rank + math.isqrt(self.family.order) + 1)
 
     @property
     def _lift(self) -> float:
@@ -178,21 +183,21 @@ class LineMode(Mode):
     @cached_property
     def _high_spot(self) -> float:
         spot, size = self._search(self._unscaled), len(self._unscaled) - 1
-        if self._refine is None:
+        if self._given is not None:
             return spot
         if _meniscus_size(self.bond, self.edge) > MAX_PROFILE_SIZE:
-            checks.warn_unconverged(
+            checks.warn(
                 "above Bo = 1e16 the meniscus of a held rim is too thin to draw, so the profile "
                 "ripples, and the high spot has about three decimals; math.inf gives the limit"
             )
             return spot
         # Its error is less than its move from a basis of half the size.
-        before = self._search(self._refine(size // 2))
+        before = self._search(self._series_at(size // 2))
         while abs(spot - before) > SPOT_ACCURACY and 2 * size <= MAX_PROFILE_SIZE:
             size *= 2
-            before, spot = spot, self._search(self._refine(size))
+            before, spot = spot, self._search(self._series_at(size))
         if abs(spot - before) > SPOT_ACCURACY:
-            checks.warn_unconverged(
+            checks.warn(
                 f"the high spot moved by {abs(spot - before):.0e} in its last refinement, so it "
                 "lacks the usual six decimals"
             )

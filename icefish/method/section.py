@@ -4,12 +4,11 @@ The flow is linear in the surface's speed. So a particle is always displaced fro
 by the gradient of the potential that has ∂Φ/∂z = ζ, where ζ is the surface at that moment.
 """
 
-from functools import partial
-
 import numpy as np
 
 from ..support.checks import Array
 from . import basis
+from .potential import Spline
 from .water import Water
 
 #: The view reaches this far from the centre, and this far below the ice, whose draft it cuts short.
@@ -39,6 +38,7 @@ class Section:
 
     def __init__(self, water: Water, series: Array, points: int = 60) -> None:
         self.draft = draft = water.draft
+        self.half_width, self.height = HALF_WIDTH, HEIGHT
         self.bottom = -min(draft, MOST_DRAFT) - DEPTH
         parity = (-1) ** water.family.order
 
@@ -55,7 +55,10 @@ class Section:
         rest = _SPACING * (across[:, None] - 1j * down).ravel()
         rest = rest[(rest.real < 1) | (rest.imag < -draft - _SPACING / 4)]
         around = rest + _STEP * np.array([[1], [-1], [1j], [-1j]])
-        potential = partial(water.potential, r=around.real, z=around.imag, waves=2)
-        right, left, up, below = np.stack([potential(shape) for shape in shapes], axis=1)
+        potentials = [
+            water.potential(shape, Spline(water.family, shape, 2), around.real, around.imag)
+            for shape in shapes
+        ]
+        right, left, up, below = np.stack(potentials, axis=1)
         moves = (right - left + 1j * (up - below)) / (2 * _STEP)
         self.particles, self.moves = np.r_[rest, -rest.conj()], np.c_[moves, -parity * moves.conj()]

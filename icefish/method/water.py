@@ -5,15 +5,11 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
 
 from ..support.checks import Array
 from . import assembly, basis
 from .apertures import Aperture, Family, check_thin
-from .potential import single_layer_potential
-
-#: Enough points that a spline follows a profile with no nodes, and more for each wave.
-_SPLINE_POINTS, _POINTS_PER_WAVE = 1024, 32
+from .potential import Spline, single_layer_potential
 
 
 @dataclass(frozen=True)
@@ -64,20 +60,13 @@ class Water:
         ratio = (series @ layer) / (series @ basis.edge_values(family, size))
         return float(family.m**2 + bond * (1 - eigenvalue * ratio))
 
-    def potential(self, series: Array, r: Array, z: Array, waves: int) -> Array:
-        """The flow with ∂Φ/∂z = ξ on the surface, for a profile of about so many `waves`.
+    def potential(self, series: Array, profile: Spline, r: Array, z: Array) -> Array:
+        """The flow with ∂Φ/∂z = ξ on the surface, given as a `series` and as its `profile`.
 
         If the hole keeps its volume, Φ has zero mean there. If not, it is zero far away.
         """
         mean = series @ assembly.single_layer_mean(self.family, len(series))
-        profile = self._quick_profile(series, waves)
-        return single_layer_potential(self.family, profile, r, z, waves) - mean
-
-    def _quick_profile(self, series: Array, waves: int) -> Callable[[Array], Array]:
-        """ξ by a spline in arccos r, for the millions of values that the potential needs."""
-        angle = np.linspace(0, np.pi / 2, _SPLINE_POINTS + _POINTS_PER_WAVE * waves)
-        spline = make_interp_spline(angle, basis.evaluate(self.family, series, np.cos(angle)), k=7)
-        return lambda r: spline(np.arccos(r))
+        return single_layer_potential(self.family, profile, r, z, profile.waves) - mean
 
 
 #: Gives the water under a hole, for a family and the number of its modes that are wanted.

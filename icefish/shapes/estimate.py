@@ -1,8 +1,8 @@
 """How wrong are the modes on one mesh, and where? There are three errors, and each is measured.
 
 **The mesh.** The residual is tested against quartic elements on the same triangles, as
-`icefish.method.eigensolver` tests it against more polynomials. That gives the amount by which quartics
-would lower λ, and we return the lowered value. The error of elements of degree p falls at least
+the disc's is tested against more polynomials. That gives the amount by which quartics would
+lower λ, and we return the lowered value. The error of elements of degree p falls at least
 like 1/p², which is its rate at the tip of a crack and in a boundary layer too thin to see. So
 quartics leave at most about a third of the error of quadratics, or half of what they gained.
 The estimate is the whole gain.

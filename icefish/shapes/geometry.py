@@ -92,6 +92,7 @@ class Ellipse(Region):
         self.center = _frozen(checks.coordinates("center", center))
         if self.center.shape != (2,):
             raise ValueError(f"center must be one (x, y) pair; got {center!r}")
+        angle = checks.in_units("angle", angle, "rad")
         self.angle = float(checks.coordinates("angle", checks.real("angle", angle)))
         super().__init__([[self]], draft)
 

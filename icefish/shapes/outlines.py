@@ -183,7 +183,7 @@ def _points(name: str, outline: object) -> Array:
     if values.shape in ((2, 3), (2, 5)) and _is_circle(values[:, -1]):
         if values.shape == (2, 5) and not values[:, 2:4].any():
             raise ValueError(f"{name} looks like a circle of two arcs. {_DXF}")
-        checks.warn_unconverged(f"{name} is read as a list of x and one of y. {_DXF}", UserWarning)
+        checks.warn(f"{name} is read as a list of x and one of y. {_DXF}", UserWarning)
     if values.ndim == 2 and len(values) == 2:  # too few to be points, so x and y
         values, masked = values.T, masked.T
     if values.ndim != 2 or values.shape[1] not in (2, 3) or values.dtype.kind == "c":

@@ -219,7 +219,7 @@ class Refiner:
     def warn_if_short(self, name: str, error: float) -> None:
         """Warn if the call of this `name` has not met the tolerance."""
         if not error <= self.tolerance:
-            checks.warn_unconverged(
+            checks.warn(
                 f"{name} reached a relative error of {error:.1e}, not {self.tolerance:g}, with "
                 f"{self.level.size:,} unknowns; a finer mesh would pass the size limit"
             )

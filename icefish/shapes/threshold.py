@@ -80,7 +80,7 @@ def critical_bond(region: Region, tolerance: float | None, progress: bool) -> fl
             change = abs(last / bond - 1) if last and bond else math.inf
             if change <= tolerance:
                 return bond
-    checks.warn_unconverged(
+    checks.warn(
         f"critical_bond gave {found[-2]} and then {found[-1]} on its last two meshes, which "
         f"differ by more than tolerance={tolerance:g}; a finer mesh would pass the size limit"
     )

@@ -1,11 +1,11 @@
-"""A `Section` in motion, with Matplotlib."""
+"""A section through the hole in motion, with Matplotlib."""
 
 import html
 import io
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import cast
+from typing import Protocol, cast
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -14,12 +14,24 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..method.section import HALF_WIDTH, HEIGHT, Section
 from ..tables import data_url
 from .checks import Array
 
 WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
 _FRAMES_PER_SECOND = 12.5
+
+
+class Section(Protocol):
+    """The arrays to draw. `icefish.method.section.Section` makes them, and says what they are."""
+
+    x: Array
+    heights: Array
+    particles: Array
+    moves: Array
+    draft: float
+    bottom: float
+    half_width: float
+    height: float
 
 
 class Wave(FuncAnimation):
@@ -38,25 +50,25 @@ class Wave(FuncAnimation):
         ax: Axes | None = None,
     ) -> None:
         heights = weights @ section.heights
-        scale = HEIGHT / (np.abs(heights).max() or 1)
+        scale = section.height / (np.abs(heights).max() or 1)
         heights, places = scale * heights, section.particles + scale * weights @ section.moves
         self.alt = "A section through the hole. The surface swings, and the water moves with it."
 
-        bottom, top, x = section.bottom, 1.4 * HEIGHT, section.x
+        bottom, top, side, x = section.bottom, 1.4 * section.height, section.half_width, section.x
         size = 17 if ax is None else None  # a title that can be read on a phone
         if ax is None:
             inches = 0.4 + 1.6 * (top - bottom)  # with room for the title
             ax = plt.figure(figsize=(6.4, inches)).add_axes((0, 0, 1, 1 - 0.4 / inches))
-        self.figure = cast(Figure, ax.figure)
-        ax.set(xlim=(-HALF_WIDTH, HALF_WIDTH), ylim=(bottom, top), aspect="equal")
+        self.figure = cast(Figure, ax.figure.figure)  # the whole, if that is a subfigure
+        ax.set(xlim=(-side, side), ylim=(bottom, top), aspect="equal")
         ax.set_axis_off()
-        tank = [(1, 0), (HALF_WIDTH, 0), (HALF_WIDTH, bottom), (-HALF_WIDTH, bottom)]
-        tank += [(-HALF_WIDTH, 0), (-1, 0)]
+        tank = [(1, 0), (side, 0), (side, bottom), (-side, bottom)]
+        tank += [(-side, 0), (-1, 0)]
         (water,) = ax.fill([0], [0], color=WATER, linewidth=0)
-        for side in (-1, 1):
+        for rim in (-1, 1):
             underside = max(-section.draft, bottom)
-            ax.fill_between([side, HALF_WIDTH * side], underside, 0.04, color=ICE, linewidth=0)
-            ax.plot([side, side], [-HEIGHT, HEIGHT], ":", color=ICE, linewidth=1)
+            ax.fill_between([rim, side * rim], underside, 0.04, color=ICE, linewidth=0)
+            ax.plot([rim, rim], [-section.height, section.height], ":", color=ICE, linewidth=1)
         for path in ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1):
             path.set_clip_path(water)
         (particles,) = ax.plot([], [], "o", color="#1b4965", markersize=3)

@@ -35,8 +35,8 @@ class ConvergenceWarning(UserWarning):
     """An answer is less accurate than promised. The message says what was reached."""
 
 
-def warn_unconverged(message: str, category: type[Warning] = ConvergenceWarning) -> None:
-    """Warn, pointing at the nearest line outside the package."""
+def warn(message: str, category: type[Warning] = ConvergenceWarning) -> None:
+    """Warn, by default of a shortfall in accuracy, at the nearest line outside the package."""
     frame, level = sys._getframe(), 1
     inside = ("icefish", "functools")  # the second runs the cached properties
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in inside:
@@ -48,7 +48,8 @@ def has_units(value: object) -> bool:
     """Whether this is a quantity of pint, astropy or the like, or a list that holds one."""
     if isinstance(value, list | tuple):
         return any(has_units(item) for item in value if type(item) is not float)
-    return hasattr(value, "to") and (hasattr(value, "units") or hasattr(value, "unit"))
+    unit = getattr(value, "units", getattr(value, "unit", None))  # a table's column may have None
+    return hasattr(value, "to") and unit is not None
 
 
 def in_units(name: str, value: Any, unit: str = "") -> Any:

@@ -68,7 +68,7 @@ def critical_draft(aperture: Aperture, bond: Number) -> float:
         if curvature(shallow) > 0:
             return float(brentq(curvature, shallow, deep, xtol=1e-9))
         deep = shallow
-    checks.warn_unconverged(
+    checks.warn(
         f"critical_draft lies between 0 and {LEAST_DRAFT}, the least draft that can be solved; "
         "the value returned is interpolated"
     )

@@ -21,7 +21,7 @@ from scipy.special import gamma
 
 from ..method import basis
 from ..method.apertures import Aperture, Family
-from ..method.potential import single_layer_potential
+from ..method.potential import Spline, single_layer_potential
 from ..method.water import Water
 from ..support.checks import Array
 from .cylinder import column_potential
@@ -44,7 +44,7 @@ _CARRIER = 2 ** (2 / 3) * gamma(5 / 3) / math.sqrt(2)
 
 
 def water_for(aperture: Aperture, family: Family, count: int) -> Water:
-    """The water under a hole, fit for `count` modes. Only here is thin ice told from thick."""
+    """The water under a hole, fit for `count` modes."""
     if not aperture.draft:
         return Water(family)
     # The functions resolve 1/size² at the rim, and must see both the draft and the modes' nodes.
@@ -198,7 +198,7 @@ class Well(Water):
             family.m**2 - kappa**2 - bend / (series @ basis.edge_values(family, len(series)))
         )
 
-    def potential(self, series: Array, r: Array, z: Array, waves: int) -> Array:
+    def potential(self, series: Array, profile: Spline, r: Array, z: Array) -> Array:
         """The flow with ∂Φ/∂z = ξ on the surface, in the well and under the ice."""
         family, D, mouth, c = self.family, self.draft, _mouth(self), self.in_modes(series)
         under = z <= -D
@@ -208,8 +208,7 @@ class Well(Water):
                 f"|x| ≤ 1, or z ≤ −draft = {-D:g}"
             )
         w, e, result = mouth.fluxes, mouth.flux @ c, np.zeros(r.shape, series.dtype)
-        profile = self._quick_profile(series, waves)
-        waves += w.stop // 8  # for the later w_i, which are small
+        waves = profile.waves + w.stop // 8  # for the later w_i, which are small
         result[under] = single_layer_potential(
             family, partial(w.sum, e), r[under], z[under] + D, waves
         )

@@ -81,5 +81,5 @@ def test_no_damping_without_surface_tension():
 
 def test_reaching_the_size_limit_warns(monkeypatch):
     monkeypatch.setattr(eigensolver, "MAX_AUTOMATIC_SIZE", 200)
-    with pytest.warns(ConvergenceWarning, match="solve_damped reached"):
+    with pytest.warns(ConvergenceWarning, match="the eigenvalues reached"):
         solve_damped(Disc(1), 1e12, 1e-9, count=1)

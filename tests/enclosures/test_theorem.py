@@ -14,8 +14,7 @@ from icefish.enclosures import criteria, mode, theorem
 from icefish.method import basis
 from icefish.method.apertures import Family
 from icefish.method.assembly import Pencil
-from icefish.method.potential import kernel, single_layer_potential
-from icefish.method.water import Water
+from icefish.method.potential import Spline, kernel, single_layer_potential
 from icefish.support import progress
 
 HOLES = [Strip(), *map(Disc, range(1, 6))]
@@ -65,7 +64,7 @@ def test_lemma_the_shape_of_the_mode(sample):
     _, true, _ = sample
     family = true.family
     w = true.profile(R) / R**family.order
-    F = layer(family, Water(family)._quick_profile(true.series, 1), R) / R**family.order
+    F = layer(family, Spline(family, true.series, 1), R) / R**family.order
     assert (np.diff(w[20:]) < 0).all() and w[-1] > 0 and (np.diff(F[20:]) < 0).all()
 
 
@@ -133,7 +132,7 @@ def test_lemma_near_the_rim(sample):
     F0 = layer(family, lambda s: s**family.order, r) / r**family.order
     drops = np.array([float(criteria.piston_drop(family, at)) for at in r[:-1].tolist()])
     assert (drops < F0[:-1] - F0[-1]).all() and (drops > 0.9 * (F0[:-1] - F0[-1])).all()
-    F = layer(family, Water(family)._quick_profile(true.series, 1), r) / r**family.order
+    F = layer(family, Spline(family, true.series, 1), r) / r**family.order
     assert (F[:-1] - F[-1] > drops).all()
 
     least = flint.arb(true.bond * true.eigenvalue)

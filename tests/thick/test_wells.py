@@ -21,7 +21,7 @@ from icefish import (
     sweep,
 )
 from icefish.fem import FiniteElements
-from icefish.method import basis, eigensolver, high_spot, profiles, solver
+from icefish.method import basis, high_spot, profiles, solver
 from icefish.thick import fluxes, well
 from icefish.thick.well import Well
 
@@ -110,8 +110,9 @@ def test_the_thinnest_meniscus_is_drawn_or_warned_of():
 
 
 def test_a_high_spot_is_refined_until_it_settles_or_warns(monkeypatch):
-    monkeypatch.setattr(solver, "profile_size", lambda bond, edge: 0)
-    monkeypatch.setattr(eigensolver, "first_size", lambda *arguments: 8)
+    monkeypatch.setattr(profiles, "_PROFILE_SIZE", 0)
+    monkeypatch.setattr(profiles, "_THIN_LAYER_SIZE", 0)
+    monkeypatch.setattr(solver, "first_size", lambda *arguments: 8)
     monkeypatch.setattr(Well, "target", 1e-2)
     monkeypatch.setattr(Well, "accuracy", 1e-2)
     assert round(lowest(Disc(1, math.inf), 1e5, edge="pinned").high_spot(), 6) == 0.957660
