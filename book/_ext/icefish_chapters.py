@@ -17,7 +17,7 @@ from urllib.parse import unquote
 import icefish_code as code
 import icefish_prose as prose
 import nbformat
-from icefish_editions import Refused
+from icefish_editions import Refused, editions
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 
@@ -57,38 +57,50 @@ def read(page: Path) -> NotebookNode:
     return notebook
 
 
+def refuse_faults(pages: list[Path], root: Path) -> None:
+    """If any of the `pages` is refused, stop with the faults of them all, and no traceback."""
+    faults = []
+    for page in pages:
+        try:
+            editions(read(page), Path(os.path.relpath(page, root)).as_posix())
+        except Refused as refusal:
+            faults.append(str(refusal))
+    if faults:
+        raise SystemExit("\n\n".join(["\nNothing was built, because of:", *faults]))
+
+
 def is_chapter(page: Path) -> bool:
     """Whether this is a page with code to run."""
     return page.suffix in PAGES and any(cell.cell_type == "code" for cell in read(page).cells)
 
 
 def _is_litter(name: str) -> bool:
-    return name.startswith(".") or name == "__pycache__"
+    return name.startswith(".") or name.endswith(("__pycache__", "~", ".bak", ".orig"))
 
 
 def files_below(entry: Path) -> list[Path]:
     """The files in a folder, and in any that it links to. A file gives itself."""
     found = [entry] if entry.is_file() else []
-    for folder, folders, names in os.walk(entry, followlinks=True):
+    for folder, folders, files in os.walk(entry, followlinks=True):
         above = {path.resolve() for path in [Path(folder), *Path(folder).parents]}
         folders[:] = [  # a link back up would never end
             name
             for name in folders
             if not _is_litter(name) and Path(folder, name).resolve() not in above
         ]
-        found += [Path(folder, name) for name in names if not _is_litter(name)]
+        found += [Path(folder, name) for name in files if not _is_litter(name)]
     return sorted(path for path in found if path.is_file())
 
 
-def _names(text: str, entry: Path) -> bool:
+def names(text: str, entry: Path, patterns: bool = True) -> bool:
     """Whether `text` names `entry`, or has a pattern such as f"run{i}.csv" for it."""
     name = re.escape(entry.name)
     if entry.is_dir() or not entry.suffix:  # "data" in a sentence is only a word
         name = rf"{name}(?=[/\"'`])"
     if re.search(rf"(?<![\w-]){name}(?![\w-])", text):
         return True
-    patterns = re.findall(r"""["'](?:\./)?([^"'\s/]*\.[A-Za-z]\w*)["']""", text)
-    return any(fnmatch.fnmatchcase(entry.name, re.sub(r"\{.*?\}|%\d*\w", "*", p)) for p in patterns)
+    quoted = re.findall(r"""["'](?:\./)?([^"'\s/]*\.[A-Za-z]\w*)["']""", text) if patterns else []
+    return any(fnmatch.fnmatchcase(entry.name, re.sub(r"\{.*?\}|%\d*\w", "*", p)) for p in quoted)
 
 
 def _said(cell: NotebookNode) -> list[str]:
@@ -118,7 +130,7 @@ def files_of(chapter: Path) -> dict[str, Path]:
     for text in texts:  # which grows as helpers are found
         imported = code.imports(text) if "import" in text else set()
         for entry in [
-            e for e in entries if e.name.removesuffix(".py") in imported or _names(text, e)
+            e for e in entries if e.name.removesuffix(".py") in imported or names(text, e)
         ]:
             entries.remove(entry)
             found = [path for path in files_below(entry) if path.suffix not in PAGES]

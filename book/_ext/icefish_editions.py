@@ -140,8 +140,11 @@ def _split_code(cell: Versions) -> None:
     raise cell.refusal(gaps[0][0].start, "What is left is not Python. Mark whole statements")
 
 
-def _split_prose(cell: Versions, in_solution: bool, may_quote: bool) -> bool:
-    """Honour the marks in prose. Returns whether a solution-start is still open at its end."""
+def _split_prose(cell: Versions, in_solution: bool, may_quote: bool, next_goes: bool) -> bool:
+    """Honour the marks in prose. Returns whether a solution-start is still open at its end.
+
+    `next_goes` says whether the next cell is an answer as a whole.
+    """
     for line, text in enumerate(cell.lines):  # said first, as it explains all the other marks
         if "Otter master" in (fix := marks.fault_in(text)):
             raise cell.refusal(line, fix)
@@ -173,10 +176,25 @@ def _split_prose(cell: Versions, in_solution: bool, may_quote: bool) -> bool:
     if in_solution:
         cell.hide(range(start, len(cell.lines)))
 
+    # A label such as "Solution" may stand only above a place that is left for the student's own.
+    for line, label in prose.labels(cell.source):
+        if cell.student[line] == cell.lines[line] and marks.labels_an_answer(label):
+            below = _text(cell.student[line + 1 :]).strip()
+            beside = cell.lines[line].replace(label, "").strip("#*_:. ")
+            below = f"{beside}\n{below}".strip()
+            if not (below.startswith(YOUR_ANSWER) or (next_goes and not below)):
+                raise cell.refusal(line, f"What follows this label has no mark. {marks.FIX}")
+            unread[line] = ""
     for line, left in enumerate(unread):
         if left and cell.student[line] == cell.lines[line] and (fix := marks.fault_in(left)):
             raise cell.refusal(line, fix)
     return in_solution
+
+
+def _is_answer(cell: NotebookNode) -> bool:
+    """Whether a cell's tags or nbgrader's metadata make it an answer."""
+    tagged = "solution" in map(str.lower, cell.metadata.get("tags", []))
+    return tagged or bool(cell.metadata.get("nbgrader", {}).get("solution"))
 
 
 def _for_students(cell: NotebookNode, source: str) -> NotebookNode:
@@ -202,15 +220,21 @@ def editions(notebook: NotebookNode, name: str) -> tuple[NotebookNode, NotebookN
     """
     full, student = copy.deepcopy(notebook), copy.deepcopy(notebook)
     student.cells, in_solution, incomplete = [], False, False
+    faults = []  # the first of each cell
     for number, (cell, shown) in enumerate(zip(notebook.cells, full.cells), 1):
         versions = Versions(cell.source, f"{name}, cell {number}")
         is_code = cell.cell_type == "code"
-        if fix := marks.fault_of(cell):
-            raise versions.refusal(0, fix)
-        if is_code:
-            _split_code(versions)
-        else:
-            in_solution = _split_prose(versions, in_solution, "nbgrader" not in cell.metadata)
+        try:
+            if fix := marks.fault_of(cell):
+                raise versions.refusal(0, fix)
+            if is_code:
+                _split_code(versions)
+            else:
+                next_goes = any(map(_is_answer, notebook.cells[number : number + 1]))
+                may_quote = "nbgrader" not in cell.metadata
+                in_solution = _split_prose(versions, in_solution, may_quote, next_goes)
+        except Refused as fault:
+            faults.append(str(fault))
         shown.source, left = _text(versions.full), _text(versions.student)
 
         # nbgrader clears the whole of an answer's cell, unless it finds its own mark there.
@@ -230,5 +254,7 @@ def editions(notebook: NotebookNode, name: str) -> tuple[NotebookNode, NotebookN
             if is_code and incomplete:
                 student.cells[-1].metadata["may_fail"] = True
     if in_solution:
-        raise Refused(f"{name}: give its last solution-start a solution-end.")
+        faults.append(f"{name}: give its last solution-start a solution-end.")
+    if faults:
+        raise Refused("\n\n".join(faults))
     return full, student

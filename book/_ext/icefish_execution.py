@@ -17,7 +17,7 @@ from pathlib import Path
 import icefish_prose as prose
 import myst_nb.core.execute
 import nbformat
-from icefish_chapters import files_of, read, working_folder
+from icefish_chapters import files_of, read, refuse_faults, working_folder
 from icefish_editions import editions
 from icefish_freshness import digest, inputs
 from icefish_install import EXTRAS
@@ -39,7 +39,8 @@ _TAGS = ("raises-exception", "skip-execution")
 #: A last cell, to learn which of the package's optional libraries the chapter has used.
 _LOADED = "__import__('sys').stdout.write(' '.join(__import__('sys').modules));"
 _HINTS = {
-    "FileNotFoundError": "A chapter has only the files beside it that it names in full somewhere.",
+    "FileNotFoundError": "A chapter has only the files beside it that it names in full somewhere. "
+    "The student edition also lacks each file that `make student` says it has kept back.",
     "ModuleNotFoundError": "Put your own module beside the chapter. Add a library to the extra "
     "`book` in pyproject.toml.",
     "StdinNotImplementedError": "Nobody can answer input() in a build. Set the value in the cell.",
@@ -66,12 +67,12 @@ def steps(notebook: NotebookNode) -> list[NotebookNode]:
     return [nbformat.v4.new_code_cell(source, metadata={"tags": tags}) for source, tags in found]
 
 
-def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNode:
-    """Run `cells` in a new kernel, among the chapter's files."""
-    notebook = nbformat.v4.new_notebook(cells=[*cells, nbformat.v4.new_code_cell(_LOADED)])
+def run_in(where: Path, source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNode:
+    """Run some `cells` of the chapter `source` in a new kernel, in the folder `where`."""
+    notebook = nbformat.v4.new_notebook(cells=cells)
     # With one thread each, two chapters at once are quicker than one after the other.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-    with tempfile.TemporaryDirectory() as folder, working_folder(source) as where:
+    with tempfile.TemporaryDirectory() as folder:
         # Sockets in a private folder are closed to other users, as TCP ports are not.
         private = {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
         client = NotebookClient(
@@ -81,6 +82,13 @@ def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNo
             client.execute(cwd=where, env=environment, cleanup_kc=True)
         except CellExecutionError as error:
             raise ChapterError(f"{source}\n{error}{_HINTS.get(error.ename, '')}") from None
+    return notebook
+
+
+def execute(source: Path, cells: list[NotebookNode], timeout: int) -> NotebookNode:
+    """Run `cells` among the chapter's files."""
+    with working_folder(source) as where:
+        notebook = run_in(where, source, [*cells, nbformat.v4.new_code_cell(_LOADED)], timeout)
     loaded = "".join(output.get("text", "") for output in notebook.cells.pop().outputs).split()
     notebook.metadata["used_extras"] = [e for e in EXTRAS if set(EXTRAS[e]) <= set(loaded)]
     return notebook
@@ -90,6 +98,7 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     """Find or make a run of each page that is about to be read."""
     store = Path(app.doctreedir).parent / "runs"
     waiting = []
+    refuse_faults([Path(env.doc2path(page)) for page in pages], Path(app.srcdir))
     for page in pages:
         source, saved = Path(env.doc2path(page)), store / f"{page}.json"
         cells = steps(editions(read(source), os.path.relpath(source, app.srcdir))[0])

@@ -38,6 +38,7 @@ def lacking_in_browser(cells: list[str], files: dict[str, Path], extras: list[st
     """What a chapter needs that the readers' Pyodide does not have."""
     sources = [*cells, *_helpers(files)]
     own = {Path(part).stem for name in files for part in name.split("/")}
+    own |= {Path(c.split("\n")[0].split()[-1]).stem for c in cells if c.startswith("%%writefile")}
     there = {"icefish", "flint", "skfem", *pyodide_modules(), *sys.stdlib_module_names, *own}
     needed = {module for source in sources for module in code.imports(source, guarded=False)}
     needed |= {module for extra in extras for module in EXTRAS[extra]}

@@ -7,7 +7,7 @@ import os
 import re
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 import icefish_prose as prose
 import myst_nb.sphinx_
@@ -130,6 +130,14 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         """One tag. MyST's extension html_image takes an <img>, and the PDF a few others."""
         name = "".join(re.findall(r"^</?(\w+)", token.content)).lower()
         tags = [t.content.lower() for t in token.siblings if t.type == "html_inline"]
+        if name == "a" and (
+            address := "".join(t.attrs["href"] for t in tokenize_html(token.content))
+        ):
+            if not (urlsplit(address).scheme or address.startswith(("#", "//"))):
+                logger.warning(
+                    f"a link in HTML cannot lead to a file. Write it as [text]({address}).",
+                    location=self.current_node,
+                )
         if name == "img":
             super().render_html_block(token)
             given = tokenize_html(token.content)[0].attrs

@@ -37,6 +37,12 @@ _TOPICS = {"solution", "soln", "hidden", "scheme", "ignore"}
 _VOCABULARY = _TOPICS | set(
     "begin start end stop of no prompt noprompt tests mark marking hide".split()
 )
+_ANSWERS = {"solution", "soln", "answer", "answers"}
+_STAFF = {"instructor", "instructors", "teacher", "teachers"}
+_AROUND_AN_ANSWER = set(
+    "model sample worked to for of the exercise problem question part click here show see reveal "
+    "ii iii iv".split()
+)
 _NBGRADER_KEYS = set(
     "cell_type checksum grade grade_id locked points schema_version solution task".split()
 )
@@ -71,6 +77,12 @@ def resembles_a_mark(text: str) -> bool:
     )
 
 
+def labels_an_answer(label: str) -> bool:
+    """Whether a heading, or the words that lead a paragraph in bold, announce an answer."""
+    words = {word for word in _words(label) if len(word) > 1}
+    return bool(words & _ANSWERS) and words <= _ANSWERS | _AROUND_AN_ANSWER
+
+
 def fault_in(line: str, comment: str | None = None) -> str:
     """What to do about a `line` that still holds a mark, or "". Prose has no `comment`, not ""."""
     if _OTTER_MASTER.match(line.strip()):
@@ -81,11 +93,20 @@ def fault_in(line: str, comment: str | None = None) -> str:
     if comment is None:  # a title, less its markup. In mid-sentence, "solution" is only a word
         title = re.sub(r"</?\w[^>]*>|^\W*\{[\w:-]+\}", " ", line)
         name = "".join(re.findall(r"^\W*\{([\w-]+)\}", line))  # of a directive
-        suspects = [name, *line.split("#")[1:], "" if line.lstrip()[:1].islower() else title]
+        remarks = [
+            *line.split("#")[1:],
+            *(part.partition("-->")[0] for part in line.split("<!--")[1:]),
+        ]
+        suspects = [name, *remarks, "" if line.lstrip()[:1].islower() else title]
         alike = bool(_DIRECTIVE.search(line)) or any(map(resembles_a_mark, suspects))
     else:  # a mark may also have strayed into a string
         alike = any(map(resembles_a_mark, comment.split("#"))) or mark(line).startswith("begin ")
-    return f"This looks like a mark, but is not one. {FIX}" if alike or _THEIRS.search(line) else ""
+    if not (alike or _THEIRS.search(line)):
+        return ""
+    pairs = sorted(known for known in _MARKS if known.startswith(("begin", "end")))
+    meant = get_close_matches(" ".join(_words(comment or line)), pairs, 1, cutoff=0.8)
+    guess = f" Was it to be {meant[0].upper()}, on a line of its own?" if meant else ""
+    return f"This looks like a mark, but is not one that works here.{guess} {FIX}"
 
 
 def fault_of(cell: NotebookNode) -> str:
@@ -94,7 +115,7 @@ def fault_of(cell: NotebookNode) -> str:
         return "Otter drops a cell that starts like this. Delete the cell, or reword its first line"
     tags = [tag for tag in cell.metadata.get("tags", []) if tag.lower() != "solution"]
     names = [*tags, *(key for key, value in cell.metadata.items() if value)]
-    odd = [n for n in names if n.lower() == "answer" or _TOPICS & set(_words(n))]
+    odd = [n for n in names if n.lower() == "answer" or (_TOPICS | _STAFF) & set(_words(n))]
     odd += [f"nbgrader: {key}" for key in cell.metadata.get("nbgrader", {}).keys() - _NBGRADER_KEYS]
     return (
         f"Its tag or metadata '{odd[0]}' hides nothing from students. Tag the cell 'solution' "

@@ -19,7 +19,11 @@ from myst_parser.parsers.parse_html import tokenize_html
 
 #: The directives whose bodies are not Markdown.
 _VERBATIM = set("code code-block code-cell eval-rst math raw raw-cell sourcecode toctree".split())
-_ENVIRONMENT = re.compile(r"\\begin\{(\w+\*?)\}.*?\\end\{\1\}", re.DOTALL)
+#: An environment, or LaTeX's brackets with their backslashes doubled.
+_ENVIRONMENT = re.compile(
+    r"\\begin\{(\w+\*?)\}.*?\\end\{\1\}|\\\\\((?P<inline>.+?)\\\\\)|\\\\\[(?P<shown>.+?)\\\\\]",
+    re.DOTALL,
+)
 
 
 @cache
@@ -31,10 +35,11 @@ def settings() -> MdParserConfig:
 
 
 def _environment(state: StateInline, silent: bool) -> bool:
-    """A parser's rule: a LaTeX environment inside a paragraph is a displayed formula."""
+    """A parser's rule: a LaTeX environment inside a paragraph is a formula, as in Jupyter."""
     found = _ENVIRONMENT.match(state.src, state.pos, state.posMax)
     if found and not silent:
-        state.push("math_inline_double", "math", 0).content = found[0]
+        kind = "math_inline" if found["inline"] else "math_inline_double"
+        state.push(kind, "math", 0).content = found["inline"] or found["shown"] or found[0]
     state.pos = found.end() if found else state.pos
     return bool(found)
 
@@ -112,6 +117,24 @@ def _walk(found: list[Token], place: range, first: int) -> Iterator[Token]:
 def tokens(text: str) -> tuple[Token, ...]:
     """Every token of `text` in the page's order, with those inside paragraphs and directives."""
     return tuple(_walk(_parser().parse(text + "\n"), range(0), 0))
+
+
+def labels(text: str) -> Iterator[tuple[int, str]]:
+    """Each heading, each <summary> and each emphasis that leads a line, with its line's number."""
+    found = [token for token in tokens(text) if token.type != "text" or token.content.strip()]
+    for before, token, after in zip([None, *found], found, found[1:]):
+        tag = token.content.lower().strip("<>") if token.type == "html_inline" else token.tag
+        leads = before is None or before.type in (
+            "inline",
+            "html_block",
+            "html_inline",
+            "softbreak",
+        )
+        opens = token.nesting == 1 or token.type == "html_inline"
+        heading = tag in ("summary", "h1", "h2", "h3", "h4", "h5", "h6")
+        if opens and (heading or (leads and tag in ("strong", "em", "b", "i"))):
+            place = [i for i in lines(token) if after.content in text.split("\n")[i]]
+            yield next(iter(place), lines(token).start), after.content
 
 
 def evals(text: str) -> list[str]:

@@ -23,12 +23,12 @@ from jupytext.myst import notebook_to_myst
 
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.insert(0, str(ROOT / "book/_ext"))
-from icefish_chapters import MACHINERY, PAGES, files_below, read  # noqa: E402
+from icefish_chapters import MACHINERY, PAGES, files_below, files_of, read, refuse_faults  # noqa: E402
 from icefish_editions import Refused, editions  # noqa: E402
-from icefish_marks import mark  # noqa: E402
+from icefish_execution import ChapterError  # noqa: E402
+from icefish_marks import STATEMENT_MARKS, mark  # noqa: E402
+from withheld import PRIVATE, is_private, withheld  # noqa: E402
 
-#: A file or folder in book/ whose name starts like this is the teacher's alone.
-PRIVATE = "private"
 #: A shorter line, such as "return x", could turn up anywhere by chance.
 _TELLING_LENGTH = 16
 
@@ -46,7 +46,8 @@ def for_students(path: Path, name: str) -> bytes:
         left = "".join(cell.source for cell in editions(module, name)[1].cells)
         return content if left == text else left.encode()
     for line in text.splitlines():
-        if len(line) < 100 and mark(line).startswith("begin"):
+        comment = "".join(line.split("#")[1:][-1:])
+        if len(line) < 200 and (mark(line).startswith("begin") or mark(comment) in STATEMENT_MARKS):
             raise Refused(
                 f"{name}: {line.strip()}\nMarks work in pages and Python files only. To keep this "
                 f"file from students, start its name with '{PRIVATE}'."
@@ -54,22 +55,36 @@ def for_students(path: Path, name: str) -> bytes:
     return content
 
 
-def copy_sources(target: Path, root: Path = ROOT) -> None:
-    """Write a buildable copy of the book, without solutions, into the new folder `target`."""
+def copy_sources(target: Path, root: Path = ROOT) -> list[str]:
+    """Write a buildable copy of the book, without solutions, into the new folder `target`.
+
+    Returns a note on each file that is kept back, and on the files that each chapter hands out.
+    """
+    places = {path: path.relative_to(root) for path in files_below(root / "book")}
+    own = [path for path, place in places.items() if place.parts[1] not in MACHINERY]
+    pages = [path for path in own if path.suffix in PAGES]
+    refuse_faults([page for page in pages if not is_private(places[page])], root)
+    kept_back = withheld(root)
+
     # The site's wheel is built from the package and the last three.
     others = ["_toc.yml", "icefish", "pyproject.toml", "README.md", "LICENSE"]
     for path in (path for name in ["book", *others] for path in files_below(root / name)):
-        place = path.relative_to(root)
-        teachers = place.parts[0] == "book" and place.parts[1] not in MACHINERY
-        if not (teachers and any(part.lower().startswith(PRIVATE) for part in place.parts)):
+        if path not in kept_back:
+            place = path.relative_to(root)
             (target / place).parent.mkdir(parents=True, exist_ok=True)
-            content = for_students(path, place.as_posix()) if teachers else path.read_bytes()
+            content = for_students(path, place.as_posix()) if path in own else path.read_bytes()
             (target / place).write_bytes(content)
     config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
     config["title"] += " (student edition)"
     config["sphinx"]["config"]["icefish_student"] = True
     config.pop("repository", None)
     (target / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
+
+    notes = [f"Kept back {places[path]}: {reason}." for path, reason in kept_back.items()]
+    for page in pages:
+        if page not in kept_back and (files := files_of(target / places[page])):
+            notes.append(f"Students get these files with {page.name}: {', '.join(files)}")
+    return notes
 
 
 def texts(name: str, content: bytes) -> Iterator[str]:
@@ -111,9 +126,9 @@ def secrets_of(copy: Path, root: Path = ROOT) -> set[str]:
     secrets, private = set(), []
     for path in files_below(root / "book"):
         twin = copy / path.relative_to(root)
-        if not twin.exists():
+        if is_private(path.relative_to(root)):
             private.append(path)
-        elif twin.read_bytes() != path.read_bytes():
+        elif twin.exists() and twin.read_bytes() != path.read_bytes():
             secrets |= _lines([path]) - _lines([twin])
     # A private file may well share lines with a public one, as a table shares its header.
     secrets |= _lines(private) - _lines(public)
@@ -148,12 +163,16 @@ def build(root: Path = ROOT) -> None:
     shutil.rmtree(target, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder).resolve()
-        copy_sources(copy, root)
+        notes = copy_sources(copy, root)
         if (runs := root / "_build/runs").exists():  # what has not changed need not run again
             shutil.copytree(runs, copy / "_build/runs")
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-        if subprocess.run([*command, "-W", "-n", "--keep-going", copy], cwd=root).returncode:
-            sys.exit("The student edition did not build. Does something depend on a solution?")
+        failed = subprocess.run([*command, "-W", "-n", "--keep-going", copy], cwd=root).returncode
+        print(*(f"Note: {note}" for note in notes), sep="\n", flush=True)
+        if failed:
+            sys.exit(
+                "The student edition did not build. Does it need a solution, or a file kept back?"
+            )
         secrets = secrets_of(copy, root)
         if repository := os.environ.get("GITHUB_REPOSITORY"):  # which holds the solutions
             secrets.add(f"{os.environ.get('GITHUB_SERVER_URL')}/{repository}")
@@ -169,5 +188,5 @@ if __name__ == "__main__":
             copy_sources(Path(sys.argv[1]))
         else:
             build()
-    except Refused as refusal:
+    except (Refused, ChapterError) as refusal:
         sys.exit(f"There is no student edition, because of {refusal}")

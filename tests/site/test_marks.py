@@ -102,6 +102,8 @@ HONOURED = {
     ],
     "in a list item": [text("1. Ask.\n\n   :::{solution} b\n   4141\n   :::\n2. More.")],
     "in a quotation": [text("> ```{solution} b\n> 4141\n> ```")],
+    "under a label": [text(f"**Solution:**\n\n{region('4141', lead='')}")],
+    "under a heading": [text("### Answer"), text("4141", nbgrader=ANSWER)],
     "gated": [
         text("Ask.\n::: {solution-start} a\n:::\n4141"),
         code("print(4141)"),
@@ -167,6 +169,15 @@ REFUSED = {
     "reStructuredText": [text("```{eval-rst}\n.. solution:: a\n\n   4141\n```")],
     "admonition": [text(":::{admonition} Solution\n:class: dropdown\n4141\n:::")],
     "details": [text("<details><summary>Solution</summary>\n\n4141\n</details>")],
+    "details on a line": [text("<details><summary>Solution</summary>4141</details>")],
+    "click": [text("<details>\n<summary><b>Click for solution</b></summary>\n4141\n</details>")],
+    "bold label": [text("Ask.\n\n**Solution.** 4141")],
+    "italic label": [text("Ask.\n*Solution.* 4141")],
+    "bold answer": [text("**Answer:** 4141")],
+    "heading": [text("## Solution to exercise 2"), code("4141")],
+    "model": [text("### Model solution\n4141")],
+    "remark in HTML": [text("4141 <!-- SOLUTION -->")],
+    "instructor's tag": [code("4141", tags=["instructor"])],
     "only a start": [text(":::{solution-start} a\n:::\n4141")],
     "only an end": [text("4141\n:::{solution-end}\n:::")],
     "two starts": [text(2 * ":::{solution-start} a\n:::\n" + "4141\n:::{solution-end}\n:::")],
@@ -178,6 +189,7 @@ ORDINARY = [
     code("# Solution of the linear system\nx = 1  # type: ignore\n# end of the loop\n# Begin here"),
     code("resolution = 2  # resolution\nn = 3  # hidden layers\nk = 4  # seed\n# test the scheme"),
     text("## The solution is smooth\n\nWe begin with a\nsolution\nof Laplace's equation."),
+    text("**The weak solution.** It exists.\n\n## Answering the paper\n\nOur **answer** is yes."),
     text("Write `### BEGIN SOLUTION` above it, or `# SOLUTION` after it."),
     text("\\begin{align}\na &= 1\n\\end{align}"),
     code("x = 1", tags=["hide-input"], nbgrader=TESTS, jupyter={"source_hidden": True}),
@@ -241,6 +253,11 @@ def test_any_other_mark_is_refused_with_its_place(case, spelling, tmp_path):
 def test_ordinary_words_stop_nothing(cell, tmp_path):
     for edition in both(new_notebook(cells=[cell]), tmp_path):
         assert [kept.source for kept in edition.cells] == [cell.source]
+
+
+def test_every_faulty_cell_is_reported_at_once_with_the_mark_that_was_meant(tmp_path):
+    with pytest.raises(Refused, match="(?s)cell 1.*BEGIN HIDDEN TESTS.*cell 2.*BEGIN MARK SCHEME"):
+        both(new_notebook(cells=REFUSED["one TEST"] + REFUSED["MARKING"]), tmp_path)
 
 
 def test_a_master_notebook_is_sent_to_otter(tmp_path):

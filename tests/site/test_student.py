@@ -91,3 +91,31 @@ def test_a_refused_page_leaves_no_student_edition(empty_book):
     status, log = empty_book.run("python", "book/_tools/student.py")
     assert status and "book/lab.md, cell 2, line 1: # HIDDEN" in log and "Traceback" not in log
     assert not (empty_book.root / "_build/student").exists()
+
+
+def test_files_that_belong_to_the_answers_are_kept_back(empty_book, tmp_path):
+    cells = [
+        'import tools\nfor name in ["run"]:\n    open(f"{name}.csv"), open("data/seen.txt")',
+        '### BEGIN HIDDEN TESTS\nopen("data/expected.txt")\n### END HIDDEN TESTS',
+        "key = 4141  # SOLUTION\nwith open('out.txt', 'w') as file:\n    file.write(str(key))",
+    ]
+    empty_book.write(
+        "book/lab.md", "# Lab\n" + "".join(f"```{{code-cell}}\n{c}\n```\n" for c in cells)
+    )
+    public = ["data/other.txt", "data/seen.txt", "run.csv", "tools/__init__.py"]
+    kept_back = ["data/expected.txt", "out.txt", "hw1_key.csv", "tools/solutions.py"]
+    for name in [*public, *kept_back, "tools/__init__.py~"]:
+        empty_book.write(f"book/{name}", "1\n")
+    notes = student.copy_sources(tmp_path, empty_book.root)
+    assert notes[-1] == f"Students get these files with lab.md: {', '.join(public)}"
+    assert {note.split()[2] for note in notes[:-1]} == {f"book/{name}:" for name in kept_back}
+
+
+def test_a_link_in_html_to_a_file_stops_the_build(empty_book):
+    empty_book.write(
+        "book/lab.md", '# Lab\n\nSee <a href="sheet.pdf">this</a>, and \\\\(y^2\\\\).\n'
+    )
+    empty_book.contents("lab")
+    status, log = empty_book.preview()
+    assert status and "Write it as [text](sheet.pdf)" in log
+    assert r'nohighlight">\(y^2\)' in empty_book.page("lab")
