@@ -124,7 +124,9 @@ class Polygon(Region):
         numbers; an OpenCV contour; or shapely points. Masked points are left out. An `Ellipse`
         will do, and a Matplotlib ``Path``, which is filled as Matplotlib fills it. So will shapely
         geometry, alone, in a list or from GeoPandas: areas are merged, lines are joined end to
-        end, and a loop within a loop is an island.
+        end, a line given twice counts once, and a loop within a loop is an island. An open path
+        or line is closed only if its gap is at most twice its longest side. With a CRS, lengths
+        are in its own unit, and a projection that stretches them by over 1% is refused.
     holes : sequence of outlines
         Islands of ice. They may touch the shore and each other.
 

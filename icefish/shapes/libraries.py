@@ -6,6 +6,7 @@ from ..support.extras import LazyModule
 
 cdt = LazyModule("pythoncdt", "shapes")
 poisson = LazyModule("skfem.models.poisson", "shapes")
+pyproj = LazyModule("pyproj", "shapes")  # which any object with a CRS has brought
 shapely = LazyModule("shapely", "shapes")
 skfem = LazyModule("skfem", "shapes")
 

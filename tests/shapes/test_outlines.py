@@ -6,6 +6,7 @@ import os
 import re
 from decimal import Decimal
 
+import astropy.table
 import astropy.units
 import ezdxf
 import ezdxf.path
@@ -14,6 +15,7 @@ import numpy as np
 import pandas
 import pytest
 import shapely
+from matplotlib.figure import Figure
 from matplotlib.path import Path
 from numpy.testing import assert_allclose
 from scipy import ndimage
@@ -303,3 +305,81 @@ def test_a_shape_cannot_be_changed_under_its_meshes():
 def test_what_is_ambiguous_is_refused_with_the_fix(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+SQUARE = geopandas.GeoSeries([shapely.box(430000, 7210000, 430002, 7210002)], crs=32635)
+
+
+@pytest.mark.parametrize("crs", [3857, 6933, 3413, 4087])  # conformal, equal-area and neither
+def test_a_stretched_map_is_refused_and_the_advice_works(crs):
+    given = SQUARE.to_crs(crs)
+    for call in (Polygon, Openings, lambda given: Polygon(SHORE, [given])):
+        refused(lambda: call(given.to_frame("geometry")), ".estimate_utm_crs())")  # noqa: B023
+    assert Polygon(given.to_crs(given.estimate_utm_crs())).geometry.area == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    "crs, lon, lat",
+    [
+        (32635, 24.01, 0.1),  # at the edge of a UTM zone, on the equator
+        (27700, -6, 57),  # Britain
+        (3067, 20.6, 69),  # Finland, far from its meridian
+        (2056, 8, 47),  # Switzerland
+        (27572, 2, 44),  # France, whose angles are in grads
+        (31467, 9, 50),  # Germany, with north first
+        (2263, -74, 40.7),  # New York, in feet
+        (5041, 0, 89.9999),  # round the pole
+        (32660, 179.9999, 60),  # on the date line
+        (3857, 10, 2),  # near the equator even a web map is true
+    ],
+)
+def test_ordinary_grids_pass(crs, lon, lat):
+    hole = geopandas.GeoSeries([shapely.Point(lon, lat)], crs=4326).to_crs(crs).envelope
+    hole = hole.buffer(1, cap_style="square")
+    assert Polygon(hole).geometry.area == pytest.approx(4)
+
+
+def test_the_limit_on_a_web_map_is_where_its_formula_puts_it():
+    def at(latitude):  # its scale is 1/cos(latitude) on a sphere, and 0.67% more to the north
+        place = geopandas.GeoSeries([shapely.Point(0, latitude)], crs=4326)
+        return Polygon(place.to_crs(3857).buffer(1))
+
+    assert at(4.5).geometry.area > 3
+    refused(lambda: at(5), "changes lengths by 1.1%")
+    refused(lambda: at(60), "changes lengths by 99.8%")
+
+
+def test_a_line_given_twice_counts_once():
+    outer, inner = shapely.box(0, 0, 4, 4).exterior, shapely.box(1, 1, 2, 2).exterior
+    sides = segments(np.array(outer.coords[:-1]), np.random.default_rng(0))
+    rounded = shapely.transform(inner.reverse(), lambda points: points * (1 + 1e-14))
+    for lines in (
+        [outer, outer, inner],
+        [outer, inner, inner],
+        [outer, inner, rounded, inner],
+        [outer, inner, *sides],
+        [inner, *sides, sides[0].reverse(), *sides],
+        [inner, *sides, shapely.LineString([(1, 0), (3, 0)])],
+    ):
+        assert Polygon(shapely.MultiLineString(lines)).geometry.area == pytest.approx(15)
+        assert Polygon(lines).geometry.area == pytest.approx(15)
+
+
+def test_a_contour_that_runs_off_its_grid_is_refused():
+    def contour(right):
+        x, y = np.meshgrid(np.linspace(-3, right, 60), np.linspace(-3, 3, 60))
+        return Figure().add_subplot().contour(x, y, x**2 + y**2, [4]).get_paths()[0]
+
+    assert Polygon(contour(3)).geometry.area == pytest.approx(4 * math.pi, rel=2e-3)
+    cut = contour(0.3)
+    for outline in (cut, shapely.LineString(cut.vertices)):
+        refused(lambda: Polygon(outline), "widen the grid")  # noqa: B023
+    chord = 2 * math.pi + 0.3 * math.sqrt(3.91) + 4 * math.asin(0.15)
+    assert Polygon(cut.vertices).geometry.area == pytest.approx(chord, rel=2e-3)
+
+
+def test_columns_without_a_unit_and_an_angle_with_one():
+    table = astropy.table.Table(CORNERS, names=["x", "y"])
+    assert Polygon([table["x"], table["y"]]).geometry.area == 2
+    assert sweep(Disc(1), astropy.table.Column([1, 10])).bonds.tolist() == [1, 10]
+    assert Ellipse(2, 1, angle=30 * astropy.units.deg).angle == pytest.approx(math.pi / 6)
