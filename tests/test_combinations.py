@@ -18,25 +18,37 @@ HEADER, *ROWS = (
 TABLE = {row[0]: dict(zip(HEADER[1:], row[1:])) for row in ROWS}
 #: What each column adds to a call, and a word that a refusal must hold.
 OPTIONS = {
-    "a draft": ({"draft": 0.5}, "draft"),
+    "a draft": ({"draft": 0.02}, "draft"),
     "a plane shape": ({"aperture": Ellipse(1, 0.7)}, "aperture must be"),
     'edge="pinned"': ({"edge": "pinned"}, "edge"),
-    "n": ({"n": 20}, "'n'|^n "),
+    "n": ({"n": 8}, "'n'|^n "),
     "fixed_volume=False": ({"m": 0, "fixed_volume": False}, "fixed_volume"),
 }
 NEEDS = {
     "solve": {"bond": 10},
     "sweep": {"bonds": [10]},
     "solve_damped": {"bond": 10, "mobility": 1},
-    "ring_down": {"bond": 10, "times": [1]},
+    "ring_down": {"bond": 10, "times": [1], "tolerance": 0.01},
     "critical_draft": {"bond": 20},
     "enclose": {"bond": 10},
     "assemble": {"n": 5},
 }
 
 
-def call(name, *columns):
+def answer(result):
+    """The numbers in a result."""
+    for name in ("eigenvalues", "iterates"):
+        result = getattr(result, name, result)
+    result = result.profile(0.5) if isinstance(result, icefish.Motion) else result
+    numbers = np.ravel(np.array(result, dtype=complex))
+    assert np.isfinite(numbers.imag).all() and not np.isnan(numbers).any()
+    return numbers.tolist()
+
+
+def call(name, *columns, but=None):
     arguments = dict(NEEDS.get(name, {}))
+    if but == "fixed_volume=False":  # the same hole, with its volume kept
+        arguments["m"] = 0
     for column in columns:
         other_way = TABLE[name][column] == "mobility=0"
         arguments |= {"mobility": 0} if other_way else OPTIONS[column][0]
@@ -57,7 +69,11 @@ def test_each_row_is_true(name):
     for size in range(1, len(allowed) + 1):
         for columns in itertools.combinations(allowed, size):
             if "a plane shape" not in columns or set(columns) <= {"a plane shape", 'edge="pinned"'}:
-                assert call(name, *columns) is not None
+                # Each option must have its effect: without it, the answer is another.
+                found = answer(call(name, *columns))
+                for column in columns:
+                    others = [other for other in columns if other != column]
+                    assert found != answer(call(name, *others, but=column)), (columns, column)
             elif "a draft" not in columns:
                 with pytest.raises(ValueError, match="is for"):
                     call(name, *columns)

@@ -1,6 +1,7 @@
 """Seeded cases from the whole documented range, ends included, against a second method.
 
-Each promise must hold, or there must be a warning. SEEDS=100 in the environment makes a long run.
+Each stated error must hold, and only the hardest motions may warn.
+SEEDS=100 in the environment makes a long run.
 """
 
 import math
@@ -16,7 +17,7 @@ from scipy.optimize import brentq
 from scipy.special import erfc, gammaln, gammasgn, jnp_zeros, jv, jvp
 
 from icefish import ConvergenceWarning, Disc, Strip, ring_down, solve, solve_damped
-from icefish.damped import ringing
+from icefish.damped import hocking, ringing
 
 SEEDS = range(int(os.environ.get("SEEDS", 4)))
 
@@ -37,13 +38,11 @@ def problem(seed):
 
 
 @contextmanager
-def unless_it_warns():
+def may_warn(if_hard):
+    """Any other warning is an error. One that is allowed excuses no error from being true."""
     with warnings.catch_warnings():
-        warnings.simplefilter("error", ConvergenceWarning)
-        try:
-            yield
-        except ConvergenceWarning as warning:
-            pytest.skip(f"it warned: {warning}")
+        warnings.simplefilter("ignore" if if_hard else "error", ConvergenceWarning)
+        yield
 
 
 class InBesselModes:
@@ -121,9 +120,8 @@ class InBesselModes:
 def test_the_eigenvalue_and_the_high_spot(seed):
     rng, hole, bond, fixed_volume = problem(seed)
     edge = rng.choice(["free", "pinned"]).item()
-    with unless_it_warns():
-        modes = solve(hole, bond, int(rng.integers(1, 6)), edge=edge, fixed_volume=fixed_volume)
-        mode, spot = modes[0], modes[0].high_spot()
+    modes = solve(hole, bond, int(rng.integers(1, 6)), edge=edge, fixed_volume=fixed_volume)
+    mode, spot = modes[0], modes[0].high_spot()
     assert (np.diff(modes.eigenvalues) > 0).all() and 0 <= spot <= 1
 
     if not hole.draft or (hole.draft == math.inf and not fixed_volume):
@@ -154,8 +152,9 @@ def test_the_damped_frequency(seed):
     rng, hole, bond, fixed_volume = problem(seed + 1000)
     mobility = float(draw(rng, [0, 1e-99, 1e99, math.inf], 1e-6, 1e6))
     fixed_volume = fixed_volume or hole.draft == math.inf
-    with unless_it_warns():
-        mode = solve_damped(hole, bond, mobility, 1, fixed_volume=fixed_volume)[0]
+    if not fixed_volume:
+        bond = max(bond, hocking.LEAST_PISTON_BOND)
+    mode = solve_damped(hole, bond, mobility, 1, fixed_volume=fixed_volume)[0]
     omega = mode.frequency
     assert omega.real > 0 and omega.imag >= 0
     G, C = mode.energy()  # the real part of the weak form, tested with the mode itself
@@ -184,7 +183,7 @@ def test_the_motion_of_a_sum_of_modes(seed):
         float(draw(rng, [1e-7, 0.1], 1e-7, 0.1)),
     )
     fixed_volume, x = fixed_volume or hole.draft == math.inf, np.sin(np.linspace(0, np.pi / 2, 77))
-    with unless_it_warns():
+    with may_warn(if_hard=tolerance < 1e-5 or bond > 1e6):
         modes = solve(hole, bond, 9, edge=edge, fixed_volume=fixed_volume)
         modes = [mode for mode in modes if mode.family == modes[0].family]
         weights = rng.normal(size=len(modes)) / [abs(mode.profile(x)).max() for mode in modes]
@@ -204,6 +203,34 @@ def test_the_motion_of_a_sum_of_modes(seed):
     assert errors.max() < motion.surface_error + own and errors[:, -1].max() < motion.error + own
 
 
+@pytest.mark.parametrize("seed", [None, *range(2 * len(SEEDS))])
+def test_the_whole_surface_of_a_cylinder_against_its_bessel_series(seed):
+    # A start r^p is not level at the wall, so it holds short waves, which focus near the axis.
+    m, power, bond, end, tolerance = 1, 1, 300, 2, 1e-3
+    if seed is not None:
+        rng = np.random.default_rng(seed)
+        m, bond = int(rng.choice([0, 1, 1, 2, 3, 8, 30])), 10 ** rng.uniform(-1, 4)
+        power, tolerance = m + 2 * int(rng.integers(m == 0, 3)), 10 ** rng.uniform(-3.5, -1)
+        end = rng.uniform(0.2, 5) * min(bond, 1) ** 0.5
+    mean = 2 / (power + 2) if m == 0 else 0
+    t = np.linspace(0, end, 200)
+    with may_warn(if_hard=True):  # near the axis such a start converges only like 1/size
+        motion = ring_down(
+            Disc(m, math.inf), bond, t, initial=lambda r: r**power - mean, tolerance=tolerance
+        )
+
+    # By Green's identity, I(p) = ∫ r^(p+1) J_m(kr) dr = (p J_m(k) − (p² − m²) I(p − 2)) / k².
+    k, integral = jnp_zeros(m, 6000), 0
+    for p in range(m, power + 1, 2):
+        integral = (p * jv(m, k) - (p**2 - m**2) * integral) / k**2
+    c = 2 * integral / ((1 - (m / k) ** 2) * jv(m, k) ** 2)
+    r = np.r_[0, np.geomspace(1e-4, 0.3, 130), np.linspace(0.3, 0.99, 70)]
+    waves, shapes = c * np.cos(np.outer(t, np.sqrt(k + k**3 / bond))), jv(m, np.outer(k, r))
+    exact, rest = waves @ shapes, np.abs(waves[:, 3000:] @ shapes[3000:])  # the series' own error
+    errors = np.abs(motion.profile(r) - exact) - rest
+    assert errors.max() / max(1 - mean, mean) <= motion.surface_error
+
+
 def test_a_meniscus_that_the_basis_cannot_see_counts_as_error(monkeypatch):
     monkeypatch.setattr(ringing, "MAX_DAMPED_SIZE", 250)
     with pytest.warns(ConvergenceWarning, match="ring_down reached"):
@@ -221,7 +248,7 @@ def test_the_motion_under_drag_and_friction(seed):
     law["mobility"] = omega * float(draw(rng, [0, math.inf, math.inf], 1e-3, 1e2))
     law["hysteresis"] = float(draw(rng, [0, 0, math.inf], 1e-3, 1))
     t = np.sort(rng.uniform(0, 20, rng.choice([1, 30]))) / omega
-    with unless_it_warns():
+    with may_warn(if_hard=bond > 1e4):
         motion = ring_down(hole, bond, t, 0.1, tolerance=10 ** rng.uniform(-3, -1), **law)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         truth = ring_down(hole, bond, t, 0.1, tolerance=max(motion.surface_error / 10, 1e-7), **law)

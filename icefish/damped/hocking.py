@@ -26,6 +26,10 @@ from ..thick import water_for
 
 #: A deeper piston is so much slower than the other modes that rounding would spoil them.
 MAX_PISTON_DRAFT = 1e6
+#: Below Bo = 1e-9 the same happens at any draft, and the lowest modes are lost. This leaves room.
+LEAST_PISTON_BOND = 1e-8
+#: Rounding is relative to the piston's inertia, which is about the draft.
+_PISTON_ROUNDING = 4e-15
 #: A rim this mobile is free, and one of the reciprocal is pinned, far within rounding.
 _FREE = 1e100
 #: The least basis, which has room for the Lanczos space.
@@ -162,7 +166,8 @@ class DampedProblem(Problem):
         """The change in each ω² from half the basis and three quarters of the steps."""
         coarse = replace(self, size=self.size // 2, steps=self.steps * 3 // 4)
         before = coarse.solve(coarse.assemble()).eigenvalues
-        return np.abs(before / spectrum.eigenvalues - 1) + eigensolver.ROUNDING
+        piston = 0 if self.water.family.keeps_volume else _PISTON_ROUNDING * self.water.draft
+        return np.abs(before / spectrum.eigenvalues - 1) + eigensolver.ROUNDING + piston
 
     def refined(self, excess: float) -> Self | None:
         """Twice the basis and a third more steps. The estimate errs high, so it may be 2 over."""
@@ -172,12 +177,18 @@ class DampedProblem(Problem):
         return replace(self, size=min(2 * self.size, limit), steps=self.steps * 4 // 3)
 
 
+def resolved(problem: Problem) -> Problem:
+    """The same problem, with a basis that meets its water's target."""
+    while True:
+        error = problem.estimate(problem.solve(problem.assemble()))
+        if not (larger := problem.refined(error.max() / problem.water.target)):
+            return problem
+        problem = larger
+
+
 def _let_go(pinned: Problem, mobility: float) -> DampedProblem:
     """A pinned edge has the thinnest boundary layer, so twice its resolution serves every Γ."""
-    while larger := pinned.refined(
-        pinned.estimate(pinned.solve(pinned.assemble())).max() / pinned.water.target
-    ):
-        pinned = larger
+    pinned = resolved(pinned)
     steps = _least_steps(pinned)
     size = 2 * max(pinned.size, _LEAST_SIZE, 2 * steps)
     water, bond, count = pinned.water, pinned.bond, pinned.count
@@ -214,7 +225,7 @@ def solve_damped(
     count : int
         How many modes, at most 100.
     fixed_volume : bool
-        As for `solve`. The piston's draft may be at most 1e6.
+        As for `solve`. The piston needs a draft of at most 1e6, and a `bond` of at least 1e-8.
 
     Returns
     -------
@@ -240,6 +251,12 @@ def solve_damped(
     edge: Edge = "free" if mobility >= _FREE else "pinned"
     problems = solver.pose(aperture, bond, count, None, edge, fixed_volume, water_for)
     if bond < math.inf and 1 / _FREE < mobility < _FREE:
+        if bond < LEAST_PISTON_BOND and not problems[0].water.family.keeps_volume:
+            raise ValueError(
+                f"fixed_volume=False needs a bond of at least {LEAST_PISTON_BOND:g} here: below "
+                "that, rounding swamps the piston. Use fixed_volume=True, or solve for an edge "
+                "that is free or pinned"
+            )
         problems = [_let_go(problem, mobility) for problem in problems]
     found = solver.solve(aperture, problems)
     modes = [DampedMode(m.eigenvalue, m.error, m.problem, m.rank, None) for m in found]

@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 
 #: The most heights that `Motion.profile` returns at once, which take 160 MB.
 MAX_HEIGHTS = 20_000_000
-#: A rim at less than this part of its greatest speed is called stuck.
-_STUCK = 1e-3
 
 
 class Motion:
@@ -47,7 +45,9 @@ class Motion:
         rows: Indices,
         errors: tuple[float, float],
     ) -> None:
-        self._system, self._history, self._rows = system, history, rows  # it may have more times
+        self._water, self._series = system.water, system.series
+        self._history, self._rows = history, rows  # it may have more times
+        self._stuck = history.stuck[rows]
         self.times, self.rim = times, history.project(system.rim[:, None])[rows, 0]
         self.error, self.surface_error = errors
 
@@ -58,20 +58,20 @@ class Motion:
 
     def profile(self, x: float | Numbers, derivative: int = 0) -> Array:
         """The height, or a derivative of it, at `x`: one entry or row for each time."""
-        family = self._system.water.family
+        family = self._water.family
         points = checks.coordinates("x", x, -1 if family.dimension == 1 else 0, 1)
         derivative = checks.integer("derivative", derivative, 0, 2)
-        if points.size * max(len(self.times), len(self._system.rim)) > MAX_HEIGHTS:
-            most = MAX_HEIGHTS // max(len(self.times), len(self._system.rim))
+        most = MAX_HEIGHTS // max(len(self.times), *self._series.shape)
+        if points.size > most:
             raise ValueError(
                 f"x may have at most {most:,} points for this motion; take it in parts"
             )
-        shapes = basis.evaluate(family, self._system.series, points.ravel(), derivative)
+        shapes = basis.evaluate(family, self._series, points.ravel(), derivative)
         return self._history.project(shapes)[self._rows].reshape(len(self.times), *points.shape)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the height against time, halfway out and at the rim. Returns `ax`."""
-        ax, name = axes_or_new(ax), "x" if self._system.water.family.dimension == 1 else "r"
+        ax, name = axes_or_new(ax), "x" if self._water.family.dimension == 1 else "r"
         ax.plot(self.times, self.profile(0.5), linewidth=1, label=f"${name}=0.5$")
         ax.plot(self.times, self.rim, label="rim")
         ax.set(xlabel="$t$", ylabel="height")
@@ -88,15 +88,13 @@ class Motion:
 
         count = min(checks.integer("frames", frames, 1, 1000), len(self.times))
         chosen = np.linspace(0, len(self.times) - 1, count).round().astype(np.intp)
-        series = self._history.amplitudes(self._rows[chosen]) @ self._system.series
-        section = Section(self._system.water, series)
-        moves = np.abs(np.diff(self.rim[chosen], append=self.rim[chosen[-1] - 1]))
-        stuck = moves <= _STUCK * moves.max() + 1e-9 * np.abs(self.rim).max()
+        series = self._history.amplitudes(self._rows[chosen]) @ self._series
+        section = Section(self._water, series)
         titles = [
             f"t = {time:.1f}, the rim {'is stuck' if still else 'slips'}"
-            for time, still in zip(self.times[chosen], stuck)
+            for time, still in zip(self.times[chosen], self._stuck[chosen])
         ]
-        return Wave(section, section.weights, 1.0, titles, ax)
+        return Wave(section, section.weights, 1.0, titles, ax, always=True)
 
     def __repr__(self) -> str:
         return (

@@ -56,7 +56,13 @@ class Waves:
             states *= 1 + np.sign(rates.imag)[:, None]  # one of each conjugate pair does for both
         sizes = np.abs(states).max(axis=1)
         kept = sizes > _NEGLIGIBLE * sizes.max()
-        self._rates, self._states, self._times, self._size = rates[kept], states[kept], times, size
+        self._rates, self._states, self._times = rates[kept], states[kept], times
+        self.stuck = np.full(len(times), drag == math.inf)  # any lesser drag lets the rim move
+
+    @property
+    def _heights(self) -> ComplexArray:
+        """The half of each wave's state that is y."""
+        return self._states[:, : self._states.shape[1] // 2]
 
     def _blocks(self, weights: ComplexArray) -> Iterator[Array]:
         stacked = np.vstack([weights.real, -weights.imag])
@@ -66,12 +72,12 @@ class Waves:
 
     def project(self, matrix: Array) -> Array:
         """y @ `matrix`, with a row for each time."""
-        return np.vstack(list(self._blocks(self._states[:, : self._size] @ matrix)))
+        return np.vstack(list(self._blocks(self._heights @ matrix)))
 
     def amplitudes(self, rows: Indices) -> Array:
         """y at some of the times."""
         waves = np.exp(np.outer(self._times[rows], self._rates))
-        return (waves @ self._states[:, : self._size]).real
+        return (waves @ self._heights).real
 
     def energy(self) -> Array:
         """½A + ½B at each time."""

@@ -15,7 +15,7 @@ from ..thick import water_for
 from .hocking import moving_families
 from .motion import Motion
 from .oscillators import Oscillators, Waves
-from .stepping import Steps
+from .stepping import MAX_DOUBLES, Steps
 
 MAX_TIMES = 100_000
 #: With dry friction: the most steps in one run, which take about a minute. An answer needs three
@@ -23,21 +23,26 @@ MAX_TIMES = 100_000
 MAX_STEPS, MAX_PERIODS = 32_000_000, 30_000
 #: Without it. Beyond this, rounding in the frequency would be felt in the phase.
 MAX_LINEAR_PERIODS = 10_000_000
-#: The most oscillators, and with dry friction the most amplitudes to keep, which take 280 MB.
-MAX_SIZE, MAX_AMPLITUDES = 1600, 35_000_000
+#: The most oscillators, and with dry friction the most amplitudes to keep, in single precision.
+MAX_SIZE, MAX_AMPLITUDES = 1600, 2 * MAX_DOUBLES
 #: With drag alone the eigenproblem is twice as large, and not symmetric.
 MAX_DAMPED_SIZE = 800
 #: The first run takes this many steps in each period of the lowest wave. Each further run doubles
 #: that, and has so many times the oscillators, whose frequencies then nearly double too.
 _STEPS_PER_PERIOD, _GROWTH = 128, 1.5
+#: No kinked start that we compared with an exact series had a change fall to this part of the last.
+_PLAINLY_FASTER = 1 / 8
 #: Above this Bo the basis is what limits the accuracy, so half as many steps will do.
 _LARGE_HOLE = 100
-#: Runs are compared at these points, some of them in the thinnest meniscus, and last at the rim.
-_WATCHED = np.r_[np.sin(np.linspace(0, np.pi / 2, 41)[:-1]), 1 - 0.1 ** np.arange(3.5, 7, 0.5), 1]
+#: Runs are compared at these points, and last at the rim. They crowd towards the axis, where short
+#: waves come to a focus at r ≈ m/k, and towards the rim, where the meniscus may be very thin.
+_NEAR_AXIS, _NEAR_RIM = 0.2 * 0.75 ** np.arange(22), 1 - 0.1 ** np.arange(3.5, 7, 0.5)
+_WATCHED = np.r_[_NEAR_AXIS, np.sin(np.linspace(0, np.pi / 2, 41)[:-1]), _NEAR_RIM, 1]
 #: And at so many times besides those asked for, since at one time two runs might agree by chance.
 _WATCHED_TIMES = 61
-#: Added to each estimate for every period, since all runs round the frequency alike.
-_ROUNDING = 1e-13
+#: Added to each estimate for every period, since all runs round the frequency alike. A well's
+#: quadratures are alike in all runs too. And this much is added once for single precision.
+_ROUNDING, _WELL_ROUNDING, _SINGLE_ROUNDING = 1e-13, 2e-11, 5e-7
 #: The water is that which so many modes would need.
 _MODES = 12
 #: A given profile counts as odd, even or of zero volume if it is so to this part of its height.
@@ -116,17 +121,24 @@ def _start(system: Oscillators, initial: Profile | None, amplitude: float) -> Ar
     return system.amplitudes(r, weights * _heights(initial, r), _heights(initial, np.ones(1))[0])
 
 
-def estimate(changes: list[Array]) -> Array:
-    """The error of the last run, from the changes between runs.
+def estimate(changes: list[Array], may_be_kinked: bool = False) -> Array:
+    """The error of the last run, on the rim and on the surface, from the changes between runs.
 
     The changes still to come are taken to fall as the last one did. Two runs might agree by chance,
     so the last change counts as at least a quarter of the one before, which is second order.
+
+    A start that does not suit the rim's law has a kink there. Its short waves focus on the axis,
+    where the error falls only like 1/size, and unevenly. So unless the changes plainly fall faster,
+    we count on no more than that.
     """
     if len(changes) < 2:
         return np.full(2, math.inf)
     before, last = changes[-2], np.maximum(changes[-1], changes[-2] / 4)
+    if may_be_kinked and changes[-1][1] > _PLAINLY_FASTER * before[1]:
+        last[1] = max(last[1], before[1] / _GROWTH)
     fall = np.minimum(last / (before + 1e-300), 0.75)
-    return last * np.maximum(1.5, 2 * fall / (1 - fall))
+    rim, surface = last * np.maximum(1.5, 2 * fall / (1 - fall))
+    return np.array([rim, max(rim, surface)])
 
 
 def ring_down(
@@ -247,7 +259,10 @@ def ring_down(
                 changes.append(np.array([change[-1], change.max()]))
             # Until the basis can see the meniscus, the rim's effect grows like the size squared.
             unseen = max(2 * bond**0.25 / size, 1) ** 2 if drag or friction else 1
-            errors, previous = unseen * estimate(changes) + _ROUNDING * (1 + periods), surface
+            rounding = (_WELL_ROUNDING if water.has_wall else _ROUNDING) * (1 + periods)
+            if friction and len(start) * len(watched) > MAX_DOUBLES:
+                rounding += _SINGLE_ROUNDING
+            errors, previous = unseen * estimate(changes, initial is not None) + rounding, surface
 
             size, steps = math.ceil(_GROWTH * size), 2 * steps
             too_costly = size > largest or (friction and steps * periods > MAX_STEPS)
@@ -257,9 +272,10 @@ def ring_down(
             water = water.finer() or water  # so that its error shows in the changes too
             system = Oscillators(water, size, bond)
     if not errors[1] <= tolerance:
+        fewer = "times" if friction and largest < size <= MAX_SIZE else "periods"
         checks.warn(
             f"ring_down reached an error of {errors[0]:.0e} of the amplitude on the rim, and of "
-            f"{errors[1]:.0e} on the surface, not {tolerance:g}; try fewer periods, a smoother "
+            f"{errors[1]:.0e} on the surface, not {tolerance:g}; try fewer {fewer}, a smoother "
             "initial profile or a larger tolerance"
         )
     return Motion(times, system, history, rows[: len(times)], (float(errors[0]), float(errors[1])))

@@ -83,3 +83,23 @@ def test_reaching_the_size_limit_warns(monkeypatch):
     monkeypatch.setattr(eigensolver, "MAX_AUTOMATIC_SIZE", 200)
     with pytest.warns(ConvergenceWarning, match="the eigenvalues reached"):
         solve_damped(Disc(1), 1e12, 1e-9, count=1)
+
+
+@pytest.mark.parametrize("draft", [0, 1, 1e3, 1e6])
+def test_the_piston_is_right_at_the_least_bond_number_and_refused_below_it(draft):
+    hole, bond = Disc(0, draft), 1e-8
+    for mobility, edge in ((1e-12, "pinned"), (1e22, "free")):
+        limit = solve(hole, bond, edge=edge, fixed_volume=False).eigenvalues
+        found = solve_damped(hole, bond, mobility, fixed_volume=False).eigenvalues
+        assert_allclose(found, limit, rtol=1e-7)
+    with pytest.raises(ValueError, match="bond of at least 1e-08"):
+        solve_damped(hole, 1e-12, 1e-6, 1, fixed_volume=False)
+
+
+@pytest.mark.parametrize("hole", [Strip(), Disc(0), Disc(1, 0.5), Disc(0, 1e3)])
+@pytest.mark.parametrize("mobility", [1e-6, 1, 1e6])
+def test_without_gravity_every_bond_number_gives_one_answer(hole, mobility):
+    # As Bo → 0, ω and Γ both scale like 1/√Bo.
+    runs = {bond: solve_damped(hole, bond, mobility / bond**0.5) for bond in (1e-14, 1e-40, 1e-100)}
+    first, *others = (modes.eigenvalues * bond for bond, modes in runs.items())
+    assert_allclose(others, [first, first], rtol=1e-11)

@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import iv
+from scipy.special import iv, jnp_zeros
 
 from icefish import ConvergenceWarning, Disc, Strip, ring_down, solve, solve_damped
 from icefish.damped import ringing, stepping
@@ -215,3 +215,20 @@ def test_a_long_run_shows_progress_and_stopping_short_warns(monkeypatch, capsys)
 def test_bad_input(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ring_down(Strip(), 10, **{"times": [1], **options})
+
+
+def test_the_most_times_reach_a_tolerance_that_needs_many_oscillators():
+    times, law = np.linspace(0, 30, ringing.MAX_TIMES), {"hysteresis": 0.05, "tolerance": 5e-4}
+    motion, few = (ring_down(Disc(1), 10, t, **law) for t in (times, times[::1000]))
+    assert len(times) * len(motion._series) > stepping.MAX_DOUBLES and motion.surface_error < 5e-4
+    assert np.abs(motion.rim[::1000] - few.rim).max() < 0.1 * (motion.error + few.error)
+
+
+@pytest.mark.parametrize("m", [0, 1, 7, 100])
+@pytest.mark.parametrize("bond", [0.01, 10, math.inf])
+def test_rounding_over_the_most_periods_in_a_well_is_stated(m, bond):
+    k = jnp_zeros(m, 1)[0]
+    omega = math.sqrt(k + k**3 / bond)
+    t = 2 * np.pi * (9e6 + np.linspace(0, 1, 9)) / omega
+    motion = ring_down(Disc(m, math.inf), bond, t, 1, tolerance=0.1)
+    assert np.abs(motion.rim - np.cos(omega * t)).max() < motion.error

@@ -267,13 +267,13 @@ def test_a_poor_mouth_is_refined_or_warned_of(monkeypatch):
         return Well(family, aperture.draft, 4)
 
     hole = Disc(1, 0.02)
-    refined = solver.solve(hole, 10, water_for=poor)
+    refined = solver.solve(hole, solver.pose(hole, 10, water_for=poor))
     assert_allclose(refined.eigenvalues, solve(hole, 10).eigenvalues, rtol=1e-8)
     with pytest.warns(ConvergenceWarning, match="critical_bond reached"):
         high_spot.critical_bond(hole, water_for=poor)
     monkeypatch.setattr(well, "_MOST_FUNCTIONS", 6)
     with pytest.warns(ConvergenceWarning, match="reached a relative error"):
-        rough = solver.solve(hole, 10, water_for=poor)
+        rough = solver.solve(hole, solver.pose(hole, 10, water_for=poor))
     assert (abs(rough.eigenvalues / refined.eigenvalues - 1) < rough.error).all()
 
 
