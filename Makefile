@@ -25,7 +25,7 @@ test: .venv/dev
 test-site: preview student
 	$(TEST) tests/site
 
-# The chapters of each release, as readers downloaded them, against today's package.
+# The chapters and the pickled results of each release, against today's package.
 test-released: .venv/dev
 	$(TEST) tests/released
 

@@ -1,0 +1,59 @@
+"""Results that each release pickled must open, with their numbers and with methods that work."""
+
+import json
+import pickle
+import re
+import tarfile
+import zipfile
+from pathlib import Path
+from pkgutil import resolve_name
+
+import numpy as np
+import pytest
+from make_results import as_text, facts
+from numpy.testing import assert_allclose
+
+HERE = Path(__file__).parent
+FILES, CASES = {}, {}
+for path in sorted(HERE.glob("results/*.tar.xz")):
+    with tarfile.open(path) as archive:
+        release = path.name.partition(".")[0]
+        FILES[release] = {entry.name: archive.extractfile(entry).read() for entry in archive}
+    for call, case in json.loads(FILES[release]["index.json"]).items():
+        CASES[f"{release}: {call}"] = release, case
+
+
+def test_every_release_is_here():
+    assert set(FILES) == {path.stem for path in HERE.glob("*.zip")} and len(CASES) > 70
+
+
+@pytest.mark.parametrize("state", ["fresh", "used"])
+@pytest.mark.parametrize("name", CASES)
+def test_an_old_result_opens_whole_and_can_be_stored_again(name, state):
+    release, case = CASES[name]
+    opened = pickle.loads(FILES[release][f"{case['number']}-{state}.pickle"])
+    for result in (opened, pickle.loads(pickle.dumps(opened))):
+        held, given = facts(result)
+        assert {key: as_text(held)[key] for key in case["held"]} == case["held"]
+        # What is computed again agrees to the accuracy that the release promised for it.
+        well = re.search(r"Disc\(\d+, |Strip\([^)]", name)
+        for key, then in case["given"].items():
+            tolerance = 1e-2 if "Polygon" in name and "high_spot" in key else 1e-5 if well else 1e-8
+            assert_allclose(np.ravel(given[key]), list(map(complex, then)), 0, tolerance, key)
+        assert repr(result)
+
+
+@pytest.mark.parametrize("archive", sorted(HERE.glob("*.zip")), ids=lambda path: path.stem)
+def test_every_module_that_a_release_names_still_imports(archive):
+    pages = [page for page in zipfile.Path(archive).iterdir() if page.suffix == ".md"]
+    text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
+    names = set(re.findall(r"\bicefish(?:\.\w+)+", text)) - {"icefish.pdf"}
+    assert len(names) > 10
+    for name in names - GONE.get(archive.stem, set()):
+        resolve_name(name)
+    for name in GONE.get(archive.stem, set()):
+        resolve_name(name.rpartition(".")[0])
+
+
+#: Two inner functions on the map of 0.2, which no chapter called, went in 0.3. Their modules stay.
+GONE = {"8f6e144": {"icefish.damped.stepping.march", "icefish.high_spot.edge_curvature"}}
