@@ -14,6 +14,7 @@ from unittest import mock
 
 import numpy as np
 import scipy
+from benchmark_points import point_values
 from benchmark_shapes import shape_tables
 from scipy.linalg import eigh
 from threadpoolctl import threadpool_limits
@@ -221,6 +222,7 @@ def main(output: Path) -> None:
         tables = {
             "equal-digits": equal_digits(),
             "motion": motions(),
+            "points": point_values(),
             "scale": Table(["work", "disc", "strip"], rows, ".3g"),
         }
         curves = error_against_time()
