@@ -1,11 +1,14 @@
-"""The book's figure style. Nothing else in the package imports this file."""
+"""The book's figures: their style, and how a notebook shows them. No solver imports this."""
 
 import html
+import inspect
 import io
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
 from typing import Any, Protocol
+from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -18,7 +21,7 @@ from .support.animation import Wave
 from .support.checks import Array
 from .tables import data_url, download_link
 
-__all__ = ["COLOURS", "Wave", "panels", "show"]
+__all__ = ["COLOURS", "Wave", "panels", "show", "slider"]
 
 #: Okabe and Ito's palette, which survives colour blindness: blue, orange, green, red, purple.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"]
@@ -35,6 +38,15 @@ _STYLE: dict[Any, Any] = {
     "svg.hashsalt": "icefish",
 }
 _WIDE, _NARROW = 8.0, 3.9  # inches
+_SVG = "image/svg+xml"
+#: A slider's frames are all drawn in advance, and all stored in the notebook or with the page.
+MAX_FRAMES, MAX_MEGABYTES = 60, 20
+#: The script that every slider shares. It shows the chosen frame, and that frame's value.
+_ON_INPUT = (
+    "const box = this.closest('.icefish-frames'), frames = box.querySelectorAll('picture');"
+    "frames.forEach((frame, i) => frame.hidden = i != this.value);"
+    "this.ariaValueText = box.querySelector('b').textContent = frames[this.value].dataset.value"
+)
 
 
 def panels(
@@ -78,11 +90,11 @@ def _base64(content: bytes) -> str:
     return data_url(content, "").partition(",")[2]
 
 
-def _restack(figure: Figure) -> None:
+def _restack(figure: Figure) -> bool:
     """Lay the panels out again for a phone: in one column, or two for a gallery.
 
     Twin axes share a panel, and a colour bar follows its own. A layout that its author has
-    arranged in any other way is left alone, and shrinks as a whole.
+    arranged in any other way is left alone, and shrinks as a whole. Then this returns False.
     """
     panels: dict[SubplotSpec, list[Axes]] = {}
     for ax in figure.axes:
@@ -94,7 +106,7 @@ def _restack(figure: Figure) -> None:
     ]
     spans = any(place.num1 != place.num2 for place in panels)
     if len(grids) != 1 or loose or spans or figure.subfigs or not figure.get_constrained_layout():
-        return
+        return False
     height = figure.get_figheight() / grids.pop().nrows
     columns = 2 if len(panels) > 4 else 1
     grid = figure.add_gridspec(math.ceil(len(panels) / columns), columns)
@@ -102,6 +114,19 @@ def _restack(figure: Figure) -> None:
         for ax in axes:
             ax.set_subplotspec(grid[i])
     figure.set_size_inches(_NARROW, grid.nrows * min(height, 3.0))
+    return True
+
+
+def _picture(figure: Figure, wide: bytes, alt: str, attributes: str = "") -> str:
+    """HTML for a figure that has been saved as `wide`, with another layout for phones."""
+    narrow = ""
+    if _restack(figure):
+        source = data_url(_saved(figure, "svg"), _SVG)
+        narrow = f'<source media="(max-width: 600px)" srcset="{source}">'
+    return (
+        f'<picture{attributes}>{narrow}<img class="icefish-figure" style="max-width:100%" '
+        f'alt="{html.escape(alt)}" src="{data_url(wide, _SVG)}"></picture>'
+    )
 
 
 def show(figure: Figure, name: str, alt: str) -> Picture:
@@ -113,15 +138,130 @@ def show(figure: Figure, name: str, alt: str) -> Picture:
     plt.close(figure)
     if os.environ.get("ICEFISH_PRINT"):
         return Picture({"application/pdf": _base64(_saved(figure, "pdf")), "text/plain": alt})
-    mime, wide = "image/svg+xml", _saved(figure, "svg")
-    _restack(figure)
+    wide = _saved(figure, "svg")
+    markup = f"{_picture(figure, wide, alt)}<br>{download_link(wide, _SVG, f'{name}.svg')}"
+    return Picture({"text/html": markup, _SVG: wide.decode(), "text/plain": alt})
+
+
+def slider(
+    draw: Callable[[Any], object],
+    values: Iterable[Any],
+    label: str | None = None,
+    alt: str = "A figure that changes with its slider.",
+    *,
+    start: object = None,
+) -> Picture:
+    """A figure that the reader moves. End a cell with it.
+
+    Every frame is drawn now, so the slider needs no kernel and no network. The PDF gets a still.
+
+    Parameters
+    ----------
+    draw : function
+        Draws a new Matplotlib figure for one value. It need not return anything. Fix the limits of
+        the axes, so that only the picture moves.
+    values : list, or dict
+        From 2 to 60 values, in the slider's order. A dict gives the words to show for each. The
+        frames may take 20 MB in all.
+    label : str, optional
+        The slider's name, in plain text. By default it is that of `draw`'s argument.
+    alt : str
+        What a reader who cannot see the figure should be told.
+    start : optional
+        The value that is shown first, and in the still. By default it is the first one.
+
+    Examples
+    --------
+    >>> def draw(k):
+    ...     plt.plot(np.sin(k * np.linspace(0, np.pi)))
+    >>> slider(draw, [1, 2, 3], alt="A sine with k arches.")
+    A sine with k arches. (k = 1)
+    """
+    if not callable(draw):
+        raise TypeError(f"draw must be a function, given without brackets; got {draw!r:.60}")
+    words, values = _named(values)
+    label = label or next(iter(inspect.signature(draw).parameters), "value")
+    first = 0 if start is None else _position(start, values)
+    described = [f"{alt} ({label} = {word})" for word in words]
+    if os.environ.get("ICEFISH_PRINT"):
+        return show(_drawn(draw, values[first]), "", described[first])
+
+    frames = []
+    for i, value in enumerate(values):
+        figure = _drawn(draw, value)
+        attributes = f' data-value="{html.escape(words[i])}"' + " hidden" * (i != first)
+        wide = _saved(figure, "svg")
+        frames.append(_picture(figure, wide, described[i], attributes))
+        if i == first:
+            still = wide.decode()
+        if sum(map(len, frames)) > 1e6 * MAX_MEGABYTES:
+            raise ValueError(
+                f"the first {i + 1} frames take over {MAX_MEGABYTES} MB; give fewer values, or "
+                "draw what has many points with rasterized=True"
+            )
+    # Without data-lm-suppress-shortcuts, JupyterLab would take the arrow keys for itself.
+    shown = html.escape(words[first])
     markup = (
-        f'<picture><source media="(max-width: 600px)" '
-        f'srcset="{data_url(_saved(figure, "svg"), mime)}">'
-        f'<img class="icefish-figure" style="max-width:100%" alt="{html.escape(alt)}" '
-        f'src="{data_url(wide, mime)}"></picture><br>{download_link(wide, mime, f"{name}.svg")}'
+        f'<div class="icefish-frames" data-lm-suppress-shortcuts="true">{"".join(frames)}'
+        '<div style="display:flex; gap:0.7em; align-items:center; max-width:48em">'
+        '<label style="display:flex; gap:0.7em; align-items:center; flex:1; margin:0">'
+        f'{html.escape(label)}<input type="range" min="0" max="{len(frames) - 1}" value="{first}" '
+        f'aria-valuetext="{shown}" autocomplete="off" oninput="{_ON_INPUT}" '
+        'style="flex:1; min-width:5em; min-height:2em"></label>'
+        f'<b style="width:{max(map(len, words)) + 1}ch; text-align:left">{shown}</b></div></div>'
     )
-    return Picture({"text/html": markup, mime: wide.decode(), "text/plain": alt})
+    return Picture({"text/html": markup, _SVG: still, "text/plain": described[first]})
+
+
+def _named(values: Iterable[Any]) -> tuple[list[str], list[Any]]:
+    """The words for each value, and the values."""
+    if isinstance(values, str) or not np.iterable(values):
+        raise TypeError(f"values must be a list, such as [1, 2, 5]; got {values!r:.60}")
+    items = list(islice(values, MAX_FRAMES + 1))
+    if not 2 <= len(items) <= MAX_FRAMES:
+        raise ValueError(
+            f"values must have 2 to {MAX_FRAMES} entries, since each is drawn in advance; a dozen "
+            "is usually enough"
+        )
+    if isinstance(values, Mapping):
+        return list(map(str, items)), list(values.values())
+    for digits in range(3, 18):  # as few as tell them apart
+        words = [_in_words(item, digits) for item in items]
+        if len(set(words)) == len(set(map(str, items))):
+            break
+    return words, items
+
+
+def _in_words(value: object, digits: int) -> str:
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    return f"{float(f'{value:.{digits}g}'):.15g}".replace("inf", "∞")
+
+
+def _position(start: Any, values: list[Any]) -> int:
+    for i, value in enumerate(values):
+        if np.array_equal(value, start) or _in_words(value, 12) == _in_words(start, 12):
+            return i
+    raise ValueError(f"start must be one of the values; got {start!r:.60}")
+
+
+def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
+    """The figure that `draw` makes. It is closed, so that a notebook does not show it again."""
+    before = set(plt.get_fignums())
+    plt.figure()  # for a function that starts with plt.plot
+    try:
+        with mock.patch.object(plt, "show"):  # a habit that would show every frame
+            made = draw(value)
+        figure = made if isinstance(made, Figure) else plt.gcf()
+        if not figure.axes:
+            raise ValueError(
+                f"draw({value!r:.40}) left no figure. It must make a new one each time, and must "
+                "not close it or pass it to show"
+            )
+        return figure
+    finally:
+        for number in set(plt.get_fignums()) - before:
+            plt.close(number)
 
 
 def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:

@@ -1,20 +1,79 @@
 """The checks' own behaviour. conftest.py tries each one in its chapter."""
 
-import re
 import tomllib
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
-from icefish.exercises import check, close
+import icefish_prose as prose
+import numpy as np
+import pandas
+import pytest
+from icefish_chapters import read
+
+from icefish.exercises import check, close, expect, veil, verdicts
 
 TESTS = Path(__file__).parent
 
 
-def test_every_slip_belongs_to_a_check():
-    book = "".join(page.read_text(encoding="utf-8") for page in TESTS.parent.glob("book/*.md"))
-    solutions = re.split(r"\{solution-start\} *", book)[1:]
-    checked = {text.split()[0] for text in solutions if ":tags: [check" in text}
-    slips = tomllib.loads((TESTS / "wrong_answers.toml").read_text(encoding="utf-8"))
-    assert len(slips) > 30 and set(slips) <= checked
+def verdict(found, right, **options):
+    with check(found):
+        expect(found, right, "x", **options)
+    return verdicts[-1].removeprefix("Not right yet. ")
+
+
+def test_every_keyboard_exercise_of_ours_has_a_right_and_a_wrong_answer():
+    answers = tomllib.loads((TESTS / "answers.toml").read_text(encoding="utf-8"))
+    assert all(entry["right"] and entry["wrong"] for entry in answers.values())
+    found = {}
+    for page in TESTS.parent.glob("book/*.md"):
+        cells = [cell.source for cell in read(page).cells if cell.cell_type == "markdown"]
+        found[page] = {
+            token.content.split()[1]
+            for token in prose.tokens("\n\n".join(cells))
+            if prose.directive(token) == "exercise" and "keyboard" in prose.argument(token)
+        }
+    ours = [labels for labels in found.values() if labels & set(answers)]  # and not a teacher's
+    assert len(answers) > 30 and set().union(*ours) == set(answers)
+
+
+@pytest.mark.parametrize(
+    "found",
+    [2.5, [2.5], (2.5,), np.array([[2.5]]), Fraction(5, 2), Decimal("2.5"), 2.5 + 0j, 2.475]
+    + [pandas.Series([2.5]), iter([2.5]), np.float32(2.5), 2.525],
+)
+def test_one_number_in_any_container_up_to_the_very_limit(found):
+    assert verdict(found, veil(2.5), rtol=0.01) == "Right."
+
+
+@pytest.mark.parametrize(
+    "found, right, said",
+    [
+        (103, 100, "x is about 3% too high."),
+        (50, 100, "x is about 2 times too low."),
+        (-90, -100, "x is about 10% too small in size."),
+        (-100, 100, "x has the wrong sign."),
+        (0, 100, "x is too low."),
+        (0.2, 0, "x is too high."),
+        ([1, 2.2], [1, 2], "x[1] is about 10% too high."),
+        (np.c_[[1, 2]], [1, 2], "Right."),
+        ([1, np.array([2])], [1, 2], "Right."),
+        (1, [1, 1], "x should be a list of 2 numbers, and is one number."),
+        ([1, ...], [1, 2], "Not yet attempted."),
+        (None, 1, "x is None. Is a return missing?"),
+        (np.nan, 1, "x holds a number that is infinite, or NaN."),
+        (1j, 1, "x should be real, and is complex."),
+        ("one", 1, "x should be made of numbers, and is 'one'."),
+        (200, 100, "Twice."),
+        (210, 100, "x is about 2.1 times too high."),
+    ],
+)
+def test_it_says_only_what_it_knows(found, right, said):
+    assert verdict(found, right, rtol=0.01, slips={"Twice.": 2 * np.array(right)}) == said
+
+
+def test_an_exact_answer_gets_no_hint():
+    assert verdict(2, 3) == "x is not the right one." and verdict(0.1, veil(0.1)) == "Right."
 
 
 def test_common_slips_get_words_and_never_stop_the_notebook(capsys):

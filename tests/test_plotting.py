@@ -1,6 +1,13 @@
-import pytest
+import base64
+import itertools
 
-from icefish.plotting import _restack, panels
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+
+from icefish import plotting
+from icefish.plotting import _restack, panels, slider
 
 
 def boxes(figure):
@@ -23,3 +30,63 @@ def test_on_a_phone_a_colour_bar_stays_beside_its_panel():
     first, second, bar = boxes(figure)
     assert second.y1 < first.y0 and second.x1 < bar.x0 < bar.x1 < 1
     assert (bar.y0, bar.y1) == pytest.approx((second.y0, second.y1), abs=0.01)
+
+
+def frames_of(picture):
+    soup = BeautifulSoup(picture._repr_mimebundle_()["text/html"], "html.parser")
+    return soup, soup.select("picture")
+
+
+def test_a_slider_draws_each_value_and_leaves_other_figures_alone():
+    mine = plt.subplots()[1]
+
+    def draw(k):  # as one would write it for a widget
+        plt.plot([0, k])
+        plt.title(f"frame {k}")
+        plt.show()
+
+    soup, frames = frames_of(slider(draw, (k for k in [1, 2.0001, 2.0002, np.inf]), start=2.0002))
+    assert [frame["data-value"] for frame in frames] == ["1", "2.0001", "2.0002", "∞"]
+    assert [frame.has_attr("hidden") for frame in frames] == [True, True, False, True]
+    assert b"frame 2.0001" in base64.b64decode(frames[1].img["src"].partition(",")[2])
+    assert soup.label.text == "k" and (soup.input["value"], soup.input["max"]) == ("2", "3")
+    assert plt.gca() is mine and not mine.lines
+    plt.close("all")
+
+
+def test_a_sliders_words_are_text_and_print_gets_one_still(monkeypatch):
+    def draw(value):
+        drawn.append(value)
+        return panels(2)[0]
+
+    drawn = []
+    soup, frames = frames_of(slider(draw, {'<a "b">': 1, "c": 2}, "x < y", 'Say "it".'))
+    assert soup.b.text == frames[0]["data-value"] == '<a "b">' and soup.label.text == "x < y"
+    assert frames[1].source["srcset"] and frames[1].img["alt"] == 'Say "it". (x < y = c)'
+    monkeypatch.setenv("ICEFISH_PRINT", "1")
+    assert "application/pdf" in slider(draw, [3, 4], start=4)._repr_mimebundle_()
+    assert drawn == [1, 2, 4]
+
+
+@pytest.mark.parametrize(
+    "arguments, said",
+    [
+        ({"values": itertools.count()}, "2 to 60"),
+        ({"values": [1]}, "2 to 60"),
+        ({"values": 5}, "values must be a list"),
+        ({"start": 7}, "start must be one of"),
+        ({"draw": None}, "draw must be a function"),
+        ({"draw": lambda k: None}, "left no figure"),
+    ],
+)
+def test_a_silly_slider_is_refused(arguments, said):
+    plt.close("all")
+    with pytest.raises((TypeError, ValueError), match=said):
+        slider(**{"draw": lambda k: plt.plot([k]), "values": [1, 2]} | arguments)
+    assert not plt.get_fignums()
+
+
+def test_frames_that_are_too_heavy_are_refused(monkeypatch):
+    monkeypatch.setattr(plotting, "MAX_MEGABYTES", 0.001)
+    with pytest.raises(ValueError, match="first 1 frames take over"):
+        slider(lambda k: plt.plot([k]), [1, 2])

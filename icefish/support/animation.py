@@ -38,7 +38,8 @@ class Wave(FuncAnimation):
     """A Matplotlib animation that also plays in a notebook, as a GIF that needs no script.
 
     Frame i shows the section's shapes with ``weights[i]``, under ``titles[i]``. A dot rides on the
-    surface at x = `mark`. Set `alt` to describe it to a reader who cannot see it.
+    surface at x = ±`mark`, on the side that is up. If both are down it goes, unless it is to be
+    shown `always`. Set `alt` to describe the wave to a reader who cannot see it.
     """
 
     def __init__(
@@ -48,6 +49,7 @@ class Wave(FuncAnimation):
         mark: float,
         titles: Sequence[str],
         ax: Axes | None = None,
+        always: bool = False,
     ) -> None:
         heights = weights @ section.heights
         scale = section.height / (np.abs(heights).max() or 1)
@@ -68,7 +70,9 @@ class Wave(FuncAnimation):
         for rim in (-1, 1):
             underside = max(-section.draft, bottom)
             ax.fill_between([rim, side * rim], underside, 0.04, color=ICE, linewidth=0)
-            ax.plot([rim, rim], [-section.height, section.height], ":", color=ICE, linewidth=1)
+            # The ice's edge, on which the surface slides, is stretched as the wave's height is.
+            lip = 1.15 * section.height
+            ax.fill_between([rim, 1.03 * rim], -lip, lip, color=ICE, linewidth=0)
         for path in ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1):
             path.set_clip_path(water)
         (particles,) = ax.plot([], [], "o", color="#1b4965", markersize=3)
@@ -79,7 +83,9 @@ class Wave(FuncAnimation):
             water.set_xy(np.vstack([np.c_[x, heights[frame]], tank]))
             particles.set_data(places[frame].real, places[frame].imag)
             surface.set_data(x, heights[frame])
-            dot.set_data([mark], [np.interp(mark, x, heights[frame])])
+            right, left = np.interp([mark, -mark], x, heights[frame])
+            dot.set_data([-mark if left > right + 1e-9 else mark], [max(left, right)])
+            dot.set_visible(always or max(left, right) > -1e-9)
             return [
                 water,
                 particles,

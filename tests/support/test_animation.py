@@ -3,6 +3,7 @@ import io
 import math
 import re
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.animation import Animation
@@ -33,7 +34,13 @@ def test_a_mode_moves_as_its_profile_and_potential_say(mode):
     size = 0.2 * np.exp(0.75j * np.pi * omega / omega.real) / mode.profile(spot)
     right = drawn["surface"][drawn["surface"].real >= 0]
     assert_allclose(right.imag, (size * mode.profile(right.real)).real, atol=2e-4)
-    assert drawn["dot"].real == spot
+    # By now the right side is down. The dot is on the left, unless that is down too.
+    up = mode.family.order % 2 == 1
+    assert wave.artists["dot"].get_visible() == up and frame(wave, 1)["dot"].real == spot
+    if up:
+        assert drawn["dot"] == pytest.approx(
+            -spot - 1j * (size * mode.profile(spot)).real, abs=2e-4
+        )
 
     x, z, h = 0.125, -0.125, 1e-3  # the first particle's place at rest
     lift = 1j * omega if mode.edge == "hocking" else omega
@@ -51,7 +58,7 @@ def test_a_motion_shows_when_the_rim_sticks(hysteresis):
     first, last = (frame(wave, number) for number in (0, 28))
     expected = motion.profile(last["surface"].real)[28] * first["dot"].imag / 0.1
     assert_allclose(last["surface"].imag, expected, atol=2e-4)
-    assert ("stuck" in wave.figure.axes[0].get_title("left")) == bool(hysteresis)
+    assert any("stuck" in title for title in titles(motion)) == bool(hysteresis)
 
 
 def test_it_plays_in_a_notebook_with_no_script_and_has_a_still():
@@ -60,3 +67,31 @@ def test_it_plays_in_a_notebook_with_no_script_and_has_a_still():
     assert Image.open(io.BytesIO(base64.b64decode(gif))).n_frames > 3
     assert 'alt="Some words."' in shown["text/html"] and "script" not in shown["text/html"]
     assert Image.open(io.BytesIO(base64.b64decode(shown["image/png"]))).width == 640
+
+
+def titles(motion):
+    wave = motion.animate()
+    wave.stand_still()
+    return [wave.draw(frame)[-1].get_text() for frame in range(min(len(motion.times), 100))]
+
+
+def test_the_rim_is_called_stuck_only_when_the_solver_holds_it():
+    t = np.linspace(0, 60, 100)
+    assert not any("stuck" in title for title in titles(ring_down(Strip(), 10, t, mobility=1)))
+    assert all("stuck" in title for title in titles(ring_down(Strip(), 10, t[:3], mobility=0)))
+
+    # A free rim swings back to the same height in a period, and is not stuck for that.
+    period = 2 * np.pi / solve(Strip(), 10)[0].frequency
+    assert not any("stuck" in title for title in titles(ring_down(Strip(), 10, [0, period])))
+
+    t = np.linspace(0, 8, 100)
+    motion = ring_down(Strip(), 10, t, 0.1, mobility=3, hysteresis=0.1)
+    stuck = np.array(["stuck" in title for title in titles(motion)])
+    slope = np.abs(motion.profile(1, 1))  # the law: it is stuck within half the hysteresis
+    assert stuck[slope < 0.047].all() and not stuck[slope > 0.053].any() and 10 < stuck.sum() < 90
+
+
+def test_it_draws_in_a_subfigure():
+    figure = plt.figure()
+    wave = solve(Disc(1), 10)[0].animate(4, ax=figure.subfigures(1, 2)[1].subplots())
+    assert wave.figure is figure and "image/gif" in wave._repr_mimebundle_()["text/html"]
