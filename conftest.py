@@ -1,7 +1,7 @@
 """Let `pytest --nbmake` run each chapter, in Markdown or as a notebook, among its own files.
 
-Each exercise's check must call its stub untried, and its solution right. It must also fault the
-slip that tests/wrong_answers.toml makes in that solution.
+Each exercise's check must call its stub untried, and its solution right. It must also judge the
+other answers in tests/answers.toml as that file says.
 """
 
 import tomllib
@@ -16,24 +16,29 @@ from icefish_editions import editions
 from nbformat.v4 import new_code_cell
 from nbmake.pytest_items import NotebookFile, NotebookItem
 
-SLIPS = Path(__file__).parent / "tests/wrong_answers.toml"
+ANSWERS = Path(__file__).parent / "tests/answers.toml"
 
 
 def trials(answer, checks, label):
-    """Cells that try some checks on the stub, on a wrong answer, and then on the solution."""
-    slips = tomllib.loads(SLIPS.read_text(encoding="utf-8")) if SLIPS.exists() else {}
-    cases = [(answer.metadata.stub, "any", "Not yet attempted")]
-    if label in slips:
-        right, wrong, said = slips[label]
-        assert right in answer.source, label
-        cases.append((answer.source.replace(right, wrong), "any", f"Not right yet. {said}"))
-    for source, how_many, verdict in [*cases, (answer.source, "all", "Right")]:
-        untried = {"tags": ["raises-exception"] * (source == answer.metadata.stub)}
+    """Cells that try some checks on the stub, on students' answers, and then on the solution."""
+    listed = tomllib.loads(ANSWERS.read_text(encoding="utf-8")) if ANSWERS.exists() else {}
+    stub, others = answer.metadata.stub, listed.get(label, {})
+    right = "all(said == 'Right.' for said in _said)"
+    cases = [(stub, "'Not yet attempted.' in _said")]
+    for *slip, words in others.get("wrong", []):
+        assert len(slip) == 1 or slip[0] in answer.source, label
+        source = slip[0] if len(slip) == 1 else answer.source.replace(*slip)
+        cases.append((source, f"any('Not right' in said and {words!r} in said for said in _said)"))
+    cases += [(source, right) for source in others.get("right", [])]
+
+    for source, test in [*cases, (answer.source, right)]:
         yield new_code_cell("from icefish.exercises import verdicts as _said\n_said.clear()")
-        yield new_code_cell(source, metadata=untried)
+        if source not in (stub, answer.source):  # so that the last answer cannot pass for this one
+            yield new_code_cell(stub, metadata={"tags": ["raises-exception"]})
+        # A slip may also fail the solution's own assertions.
+        yield new_code_cell(source, metadata={"tags": ["raises-exception"] * (test != right)})
         yield from (new_code_cell(check.source) for check in checks)
-        test = f"{how_many}(said.startswith({verdict!r}) for said in _said)"
-        yield new_code_cell(f"assert _said and {test}, ({label!r}, _said)")
+        yield new_code_cell(f"assert _said and {test}, ({label!r}, {source[:200]!r}, _said)")
 
 
 def is_check(cell):

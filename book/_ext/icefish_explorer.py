@@ -13,7 +13,7 @@ from icefish_freshness import inputs
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-from icefish import Disc, LineMode, Strip, critical_bond, solve, solve_damped
+from icefish import COLD_WATER, Disc, LineMode, Strip, critical_bond, solve, solve_damped
 from icefish.method.section import HALF_WIDTH, HEIGHT, Section
 from icefish.support.checks import Array
 from icefish.thick import water_for
@@ -21,17 +21,18 @@ from icefish.thick import water_for
 MOBILITY = 1.0
 DRAFTS = (0, 0.1, 0.3)
 _KINDS: dict[str, type[Strip | Disc]] = {"strip": Strip, "disc": Disc}
-_SLIDER = '<label class="icefish-slider">Bo <input id="bond" type="range" min="0" step="1"></label>'
+_SLIDER = """<div class="icefish-slider"><label for="bond">Bo</label>
+<span><input id="bond" type="range" min="0" step="1">{}</span></div>"""
 _PICTURE = """<svg role="img" aria-label="A section through the hole. The surface rocks,
 particles of water swing under it and under the ice, and a dot rides on the high spot."></svg>"""
 _BUTTON = '<button type="button">Pause</button>'
 _WAVE = f"""
 <div class="icefish-explorer icefish-wave" data-script="front">
 <p id="readout"></p>{_PICTURE}
-<div class="icefish-controls">{_BUTTON}{_SLIDER}</div>
-<p class="icefish-note">A round hole in thin ice, cut through the middle, with the height
-exaggerated. The orange dot is the high spot. A smaller Bond number, Bo, means stronger
- surface tension.</p>
+<div class="icefish-controls">{_BUTTON}{_SLIDER.format('<span class="icefish-mark"></span>')}</div>
+<p class="icefish-note">A round hole, cut through the middle. The dot is the high spot. The real
+wave is so low that it never leaves the ice's thin edge. Here its height is stretched, and that edge
+(the grey posts) with it.</p>
 </div>
 """
 _EXPLORER = f"""
@@ -44,7 +45,7 @@ _EXPLORER = f"""
 <option value="hocking">Hocking, Γ = {MOBILITY:g}</option></select></label>
 <label>Draft <select id="draft">
 {"".join(f"<option>{d:g}</option>" for d in DRAFTS)}</select></label>
-{_BUTTON}{_SLIDER}
+{_BUTTON}{_SLIDER.format("")}
 </div>
 <p id="readout" aria-live="polite"></p>{_PICTURE}
 <div class="icefish-plots"><div id="profile"></div><div id="spots"></div>
@@ -88,7 +89,9 @@ def front() -> dict[str, Any]:
     """The disc's lowest mode, on a grid of Bond numbers."""
     bonds = np.geomspace(1, 1000, 31)
     section, modes = waves(Disc(1), [solve(Disc(1), bond, 1)[0] for bond in bonds])
-    return {"bonds": bonds.tolist(), "section": section, "modes": modes}
+    millimetres = 1000 * np.sqrt(bonds / COLD_WATER.bond(radius=1))
+    scale = {"bonds": bonds.tolist(), "radii": millimetres.tolist()}
+    return scale | {"critical": critical_bond(Disc(1)), "section": section, "modes": modes}
 
 
 def explorer() -> dict[str, Any]:

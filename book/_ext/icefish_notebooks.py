@@ -148,11 +148,16 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
 
 
 def lighten(output: NotebookNode) -> NotebookNode:
-    """Keep one copy of a figure. The site also has one for phones, and one to download."""
+    """Keep one copy of a figure. The site also has one for phones, and one to download.
+
+    Of a slider keep one frame, since Jupyter would not let it move until its cell has been run.
+    """
     data = output.get("data", {})
-    image = re.search(r'<img class="icefish-figure"[^>]*>', data.get("text/html", ""))
-    if image:
-        output.data = {"text/html": image[0], "text/plain": data["text/plain"]}
+    if 'class="icefish-figure"' in data.get("text/html", ""):
+        soup = BeautifulSoup(data["text/html"], "html.parser")
+        note = "<p>Run this cell to get its slider.</p>" * bool(soup.select(".icefish-frames"))
+        image = soup.select_one("picture:not([hidden]) img")
+        output.data = {"text/html": f"{image}{note}", "text/plain": data["text/plain"]}
     return output
 
 
@@ -256,7 +261,8 @@ def add_notebooks(
     lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
     if any(WIDGET_NOTE in str(cell.outputs) for cell in code):
         _notes.append(
-            f"{source.name}: a page cannot show a widget, and says so. Draw a figure too."
+            f"{source.name}: a page cannot show a widget, and says so. For a figure that moves "
+            "there too, use slider(draw, values), from icefish.plotting."
         )
     if lacking := " or ".join(install.lacking_in_browser([c.source for c in code], files, extras)):
         lite.unlink(missing_ok=True)

@@ -25,7 +25,8 @@ function icefishWave(box) {
     set(".water", `M${surface}L1,0H${side}V${-bottom}H${-side}V0H-1Z`);
     set(".surface", `M${surface}`);
     set(".particles", x.map((x, i) => `M${x},${-z[i]}h0`).join(""));
-    set(".spot", `M${mode.spot},${-crest.toFixed(4)}h0`);
+    // The mode is odd, so when its right side is down its left is up.
+    set(".spot", `M${crest < 0 ? -mode.spot : mode.spot},${-Math.abs(crest).toFixed(4)}h0`);
     picture.dataset.phase = phase;
   }
 
@@ -33,12 +34,13 @@ function icefishWave(box) {
     [section, mode] = [newSection, newMode];
     if (mode.decay) phase = 0;
     const { side, bottom, draft, height } = section, top = 1.5 * height;
+    const lip = 1.15 * height; // the ice's edge is stretched as the wave is
     const states = Array.from({ length: 25 }, (_, i) => at((i * Math.PI) / 12));
     const paths = section.rest.x.map((_, i) => `M${line(states.map((s) => s.x[i]), states.map((s) => s.z[i]))}`);
     picture.setAttribute("viewBox", `${-side} ${-top} ${2 * side} ${top - bottom}`);
     picture.innerHTML = `<path class="water" id="water"/><clipPath id="wet"><use href="#water"/></clipPath>
       <path class="ice" d="M1,-0.04H${side}V${draft}H1ZM-1,-0.04H${-side}V${draft}H-1Z"/>
-      <path class="rim" d="M1,${-top}V${top}M-1,${-top}V${top}"/>
+      <path class="ice" d="M1,${-lip}h0.03V${lip}H1ZM-1,${-lip}h-0.03V${lip}H-1Z"/>
       <path class="paths" clip-path="url(#wet)" d="${paths.join("")}"/><path class="particles"/><path class="surface"/><path class="spot"/>`;
     draw();
   }

@@ -124,7 +124,8 @@ def assert_drawn_as(mode, page):
     size = 0.2 * np.exp(1j * phase * omega / omega.real) / mode.profile(spot)
     expected = (size * np.sign(surface.real) * mode.profile(abs(surface.real))).real
     assert abs(surface.imag - expected).max() < 5e-4
-    assert abs(dot - spot - 1j * (size * mode.profile(spot)).real) < 5e-4
+    crest = (size * mode.profile(spot)).real  # the dot is on the side that is up
+    assert abs(dot - np.sign(crest) * (spot + 1j * crest)) < 5e-4
 
     # Each particle belongs at the middle of a square, and moves with the potential's gradient.
     rest = np.array([(x + 0.5, -z - 0.5) for x in range(8) for z in range(8)]) @ [0.25, 0.25j]
