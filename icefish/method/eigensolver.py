@@ -113,9 +113,10 @@ def eigenvectors(pencil: Pencil, water: Water, count: int) -> Array:
 def first_size(family: Family, bond: float, count: int) -> int:
     """A size that usually has twelve digits. It is fitted to trials, and affects only the speed."""
     lowest_mode = 16 + 3 * math.sqrt(max(family.nu, 0))  # a high order crowds towards the rim
-    boundary_layer = min(max(bond, 1), 1e6) ** (1 / 8)  # past 1e6 it is too weak to matter
+    # The layer at the rim is 1/√Bo wide, and n functions resolve 1/n². The cap suits Bo = ∞.
+    boundary_layer = 1.7 * min(bond, 1e7) ** (1 / 4)
     higher_modes = 3 + 4 * count  # each has one more node
-    return math.ceil(lowest_mode * boundary_layer + higher_modes)
+    return math.ceil(lowest_mode + boundary_layer + higher_modes)
 
 
 @dataclass(frozen=True)

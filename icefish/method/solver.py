@@ -31,7 +31,8 @@ def pose(
     count = apertures.check_count(apertures.check_aperture(aperture), count)
     wanted = apertures.modes_per_family(aperture, count, fixed_volume)
     if n is None:
-        sizes = {family: first_size(family, bond, share) for family, share in wanted.items()}
+        smooth = aperture.draft and (edge == "free" or bond == math.inf)  # so no boundary layer
+        sizes = {f: first_size(f, 0 if smooth else bond, share) for f, share in wanted.items()}
     else:  # without surface tension there is no edge condition
         sizes = apertures.family_sizes(
             aperture, n, bond < math.inf, count, fixed_volume=fixed_volume
