@@ -114,6 +114,8 @@ def _restack(figure: Figure) -> bool:
         for ax in axes:
             ax.set_subplotspec(grid[i])
     figure.set_size_inches(_NARROW, grid.nrows * min(height, 3.0))
+    if any(ax.get_aspect() != "auto" for ax in figure.axes):
+        figure.draw_without_rendering()  # their labels find room only at the second layout
     return True
 
 

@@ -42,13 +42,18 @@ def pyodide_modules() -> set[str]:
     return set(_LIST.read_text(encoding="utf-8").split())
 
 
-def pyodide_lock() -> dict[str, Any]:
-    """Pyodide's own list of its libraries, from its npm package."""
+def from_npm(package: str, file: str) -> bytes:
+    """One file of a package on npm."""
     with tempfile.TemporaryDirectory() as folder:
-        command = ["npm", "pack", "--silent", "--prefer-offline", f"pyodide@{PYODIDE_VERSION}"]
+        command = ["npm", "pack", "--silent", "--prefer-offline", package]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         with tarfile.open(next(Path(folder).glob("*.tgz"))) as archive:
-            return json.load(archive.extractfile("package/pyodide-lock.json") or sys.exit(1))
+            return (archive.extractfile(f"package/{file}") or sys.exit(1)).read()
+
+
+def pyodide_lock() -> dict[str, Any]:
+    """Pyodide's own list of its libraries."""
+    return json.loads(from_npm(f"pyodide@{PYODIDE_VERSION}", "pyodide-lock.json"))
 
 
 def libraries() -> list[Path]:

@@ -90,6 +90,28 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+@pytest.fixture
+def page(base, browser):
+    """A page that fails its test on any console error or request beyond the site."""
+    page, problems = browser.new_page(), []
+
+    def block(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(base), block)
+    page.on(
+        "console",
+        lambda message: (
+            message.type == "error" and problems.append(str(message.location) + message.text)
+        ),
+    )
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    yield page
+    page.close()
+    assert not problems
+
+
 class Environment:
     """A new Python environment that has the libraries but not icefish, and no index."""
 

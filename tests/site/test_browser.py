@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from icefish import Disc, Strip, solve, solve_damped
+from icefish import COLD_WATER, Disc, Strip, critical_bond, solve, solve_damped
 
 AUDIT = """() => ({
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
@@ -35,28 +35,6 @@ AUDIT = """() => ({
   links: [...document.querySelectorAll('a[href]')].map(a => a.href),
   prose: [...document.querySelectorAll('article p')].map(p => p.innerText).join(' '),
 })"""
-
-
-@pytest.fixture
-def page(base, browser):
-    """A page that fails its test on any console error or request beyond the site."""
-    page, problems = browser.new_page(), []
-
-    def block(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
-
-    page.route(lambda url: not url.startswith(base), block)
-    page.on(
-        "console",
-        lambda message: (
-            message.type == "error" and problems.append(str(message.location) + message.text)
-        ),
-    )
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    yield page
-    page.close()
-    assert not problems
 
 
 @cache
@@ -162,6 +140,39 @@ def test_the_front_pages_wave_is_the_packages_and_stops_on_request(page, base, s
         second, later = assert_drawn_as(solve(Disc(1), bond)[0], page)
         page.wait_for_timeout(400)
         assert drawn(page)[0] == second > first and max(moved, later) > 0.02
+
+
+def test_the_front_pages_words_and_mark_are_true_at_every_position(page, base):
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(f"{base}book/index.html")
+    slider, star = page.locator("#bond"), critical_bond(Disc(1))
+    last, track = int(slider.get_attribute("max")), slider.bounding_box()
+    mark = page.locator(".icefish-mark").bounding_box()["x"]
+    for i in range(last + 1):
+        slider.fill(str(i))
+        words = page.locator("#readout").inner_text()
+        bond, radius, *spot = map(float, re.findall(r"\d+(?:\.\d+)?", words))
+        assert COLD_WATER.bond(radius / 1000) == pytest.approx(bond, rel=0.1)  # from two digits
+        thumb = track["x"] + 8 + i / last * (track["width"] - 16)
+        assert ("on the rim" in words) == (bond < star) == (thumb < mark)
+        assert not spot or abs(spot[0] - solve(Disc(1), bond)[0].high_spot()) < 0.006
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("page_name", ["introduction", "model", "strip", "disc", "high-spot"])
+def test_each_chapters_figure_moves_by_keyboard(page, base, page_name, width):
+    page.set_viewport_size({"width": width, "height": 850})
+    page.goto(f"{base}book/{page_name}.html")
+    figure = page.locator(".icefish-frames")
+    slider, shown = figure.get_by_role("slider"), figure.locator("img:visible")
+    frames, seen = figure.locator("picture").count(), set()
+    for key in ["Home", *["ArrowRight"] * (frames - 1)]:
+        slider.press(key)
+        value = figure.locator("b").inner_text()
+        assert slider.get_attribute("aria-valuetext") == value
+        assert shown.get_attribute("alt").endswith(f"= {value})")
+        seen.add(shown.evaluate("async image => (await image.decode(), image.currentSrc)"))
+    assert len(seen) == frames > 4
 
 
 def test_left_alone_the_front_page_shows_the_result_within_ten_seconds(page, base):

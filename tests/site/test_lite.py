@@ -66,10 +66,17 @@ def test_a_chapter_runs_from_its_link(page, base, site, chapter, source, lite):
         expect(page.locator(".icefish-notebook")).to_contain_text("does not have")
         return
     page.get_by_role("link", name="Run in your browser").click()
-    cells = lite(page).run_all()
+    notebook = lite(page)
+    cells = notebook.run_all()
     figures = sum(len(re.findall(r"^show\(|\.animate\(\)$", c["source"], re.M)) for c in cells)
     assert source.suffix == ".ipynb" or json.dumps(cells).count("<picture>") == figures
     assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
+    if any(re.search(r"^slider\(", cell["source"], re.M) for cell in cells):
+        figure = notebook.cell("\nslider(").locator(".icefish-frames")
+        figure.get_by_role("slider").press("Home")
+        first = figure.locator("img:visible").get_attribute("src")
+        figure.get_by_role("slider").press("ArrowRight")
+        assert figure.locator("img:visible").get_attribute("src") != first
 
 
 @pytest.mark.parametrize("edition", ["site", "student_site"])
