@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..support import checks
 from ..support.checks import Array
 from . import outlines
+from .lengths import check_one_map
 from .libraries import Geometry, shapely
 from .rings import filled, join_touching, noise, where, without
 
@@ -144,6 +145,7 @@ class Polygon(Region):
             given |= {
                 f"holes[{i}]": hole for i, hole in enumerate(outlines.several("holes", holes))
             }
+        check_one_map(given.values())
         regions = [outline for outline in given.values() if isinstance(outline, Region)]
         rings = [ring for region in regions for part in region.parts for ring in part]
         ellipses = [ring for ring in rings if isinstance(ring, Ellipse)]
@@ -179,6 +181,7 @@ class Openings(Region):
         shapes = tuple(outlines.several("shapes", shapes[0] if len(shapes) == 1 else shapes))
         if not shapes:
             raise ValueError("shapes is empty; give at least one Ellipse or Polygon")
+        check_one_map(shapes)
         regions = []
         for i, shape in enumerate(shapes):
             try:

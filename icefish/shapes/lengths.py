@@ -1,6 +1,6 @@
 """Are an outline's coordinates true lengths? In degrees or on a stretched map, they are not."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -25,13 +25,16 @@ def check_lengths(name: str, outline: Any) -> None:
         raise ValueError(
             f"{name} is in degrees of longitude and latitude; project it to metres, with {fix}"
         )
+    if getattr(crs, "is_geocentric", False):
+        raise ValueError(f"{name} is in the Earth's X, Y and Z; project it to a map, with {fix}")
     if getattr(crs, "is_projected", False) and hasattr(outline, "total_bounds"):
         stretch = _stretch(crs, outline.total_bounds)
         if not stretch <= MAX_STRETCH:
             how = f"changes lengths by {stretch:.1%}" if np.isfinite(stretch) else "is not defined"
             raise ValueError(
                 f"the projection of {name}, {crs.name}, {how} there, and {MAX_STRETCH:.0%} is the "
-                f"limit; use one that is true to scale, with {fix}"
+                f"limit; use one that is true to scale, with {fix}. Near a pole, use EPSG 5041 or "
+                "5042"
             )
 
     if _may_be_degrees(outline):
@@ -42,6 +45,17 @@ def check_lengths(name: str, outline: Any) -> None:
         )
 
 
+def check_one_map(outlines: Iterable[Any]) -> None:
+    """Refuse outlines whose coordinates belong to different maps."""
+    maps = [crs for outline in outlines if (crs := getattr(outline, "crs", None)) is not None]
+    for crs in maps[1:]:
+        if crs != maps[0]:
+            raise ValueError(
+                f"the outlines are on different maps, {maps[0].name} and {crs.name}; bring them to "
+                "one, with other.to_crs(first.crs)"
+            )
+
+
 def _may_be_degrees(outline: Any) -> bool:
     """Whether this is one of the forms that usually hold degrees, and cannot say."""
     if isinstance(outline, Mapping) and "type" in outline:  # GeoJSON
@@ -50,8 +64,10 @@ def _may_be_degrees(outline: Any) -> bool:
         return "coordinates" in str(outline)
     if hasattr(outline, "__geo_interface__") and not hasattr(outline, "geom_type"):
         return True
-    columns = {str(column).lower()[:3] for column in getattr(outline, "columns", [])}
-    return {"lon", "lat"} <= columns and not hasattr(outline, "crs")
+    columns = [str(column).lower() for column in getattr(outline, "columns", [])]
+    has_latitude = any(c.startswith("lat") or "latitude" in c for c in columns)
+    has_longitude = any(c.startswith(("lon", "lng")) or "longitude" in c for c in columns)
+    return has_latitude and has_longitude and not hasattr(outline, "crs")
 
 
 def _stretch(crs: Any, bounds: Array) -> float:

@@ -34,11 +34,13 @@ def water(name: str, outline: Any) -> Geometry:
     if pieces is None:
         return filled(name, [as_points(name, outline)])
 
-    # Only the pieces of the highest dimension count: lines beside an area hold no water.
+    # Only the pieces of the highest dimension count: a stray line beside an area holds no water.
     dimension = shapely.get_dimensions(pieces).max(initial=0)
+    lines = [piece for piece in pieces if shapely.get_dimensions(piece) == 1]
     pieces = [piece for piece in pieces if shapely.get_dimensions(piece) == dimension]
     if dimension == 2:
-        return _from_areas(name, pieces)
+        _check_no_loop(name, lines, areas := _from_areas(name, pieces))
+        return areas
     if dimension == 1:
         return _from_lines(name, pieces)
     return filled(name, [as_points(name, shapely.GeometryCollection(pieces))])
@@ -129,6 +131,19 @@ def _from_areas(name: str, polygons: list[Geometry]) -> Geometry:
     return shapely.union_all(areas)
 
 
+def _check_no_loop(name: str, lines: list[Geometry], areas: Geometry) -> None:
+    """Refuse lines that enclose something beside some areas, unless they only trace the shore."""
+    if not lines:
+        return
+    shore = areas.boundary.buffer(noise(shapely.get_coordinates(areas)))
+    for loop in _joined_up(_once_each(name, lines)):
+        if loop.is_closed and not shore.covers(loop):
+            raise ValueError(
+                f"{name} has both areas and a loop, near {where(loop)}, which might be water or "
+                "ice. Pass only the areas or only the lines, and any islands as holes"
+            )
+
+
 def _from_lines(name: str, lines: list[Geometry]) -> Geometry:
     """What some lines enclose. A loop inside another is an island, and one inside that is water."""
     lines = _once_each(name, lines)
@@ -142,8 +157,8 @@ def _from_lines(name: str, lines: list[Geometry]) -> Geometry:
         if not loop.is_closed:
             raise ValueError(
                 f"the lines of {name} have a loose end at {where(shapely.Point(loop.coords[0]))}. "
-                "Close the gap with one more line. If each line is a whole hole, pass "
-                "Openings([shapely.Polygon(line) for line in lines])"
+                "Close the gap with one more line, or remove a stray one. If each line is a whole "
+                "hole, pass Openings([shapely.Polygon(line) for line in lines])"
             )
 
     areas = [filled(name, [as_points(name, loop)]) for loop in loops]

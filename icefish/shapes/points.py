@@ -33,7 +33,10 @@ def as_points(name: str, outline: object) -> Array:
     except ValueError:
         raise ValueError(f"{expected}; its rows differ in length") from None
     if given.dtype.kind not in "iufc":
-        raise TypeError(f"{name} must be made of numbers; got {outline!r:.60}")
+        raise TypeError(
+            f"{name} must be made of numbers, or be one Matplotlib Path, or shapely geometry with "
+            f"no None in it; got {outline!r:.60}"
+        )
 
     # 2. Give each point a row.
     rows = _in_rows(name, given)
@@ -54,7 +57,7 @@ def as_points(name: str, outline: object) -> Array:
     if third.size and (not np.ptp(third) <= noise(points) or _is_circle(third)):
         raise ValueError(
             f"{name} has a third column that is no level height. {_DXF}. If the column has nothing "
-            f"to do with the shape, pass {name}[:, :2]"
+            f"to do with the shape, pass those of x and y alone, as in {name}[:, :2]"
         )
     return points
 

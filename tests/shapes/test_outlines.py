@@ -349,6 +349,25 @@ def test_the_limit_on_a_web_map_is_where_its_formula_puts_it():
     refused(lambda: at(60), "changes lengths by 99.8%")
 
 
+def test_coordinates_that_are_on_no_one_map_are_refused():
+    other = SQUARE.translate(5).to_crs(32634)
+    refused(lambda: Openings(SQUARE, other), "different maps")
+    refused(lambda: Polygon(SQUARE.buffer(20), [other]), "different maps")
+    assert Openings(SQUARE, other.to_crs(SQUARE.crs)).geometry.area == pytest.approx(8)
+    refused(lambda: Polygon(SQUARE.to_crs(4978)), "project it to a map")
+    for columns in (["lng", "lat"], ["decimalLongitude", "decimalLatitude"]):
+        refused(lambda: Polygon(pandas.DataFrame(CORNERS, columns=columns)), "degrees")  # noqa: B023
+
+
+def test_a_loop_among_areas_is_not_dropped():
+    box, marker = shapely.box(0, 0, 2, 1), shapely.Point(1, 0.5).buffer(0.1)
+    sides = segments(np.array(box.exterior.coords[:-1]), np.random.default_rng(0))
+    for given in ([box.exterior, marker], [*sides, marker], [box, marker.exterior]):
+        refused(lambda: Polygon(given), "both areas and a loop")  # noqa: B023
+    for given in ([box, box.exterior], [box, shapely.LineString([(2, 1), (3, 3)])]):
+        assert Polygon(given).geometry.area == 2
+
+
 def test_a_line_given_twice_counts_once():
     outer, inner = shapely.box(0, 0, 4, 4).exterior, shapely.box(1, 1, 2, 2).exterior
     sides = segments(np.array(outer.coords[:-1]), np.random.default_rng(0))
