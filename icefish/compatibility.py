@@ -15,18 +15,19 @@ import math
 import sys
 from collections.abc import Callable
 from functools import partial
+from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import sweeps
-from .damped import hocking
+from .damped import hocking, stepping
 from .damped.hocking import DampedMode, DampedModes, DampedProblem
 from .damped.motion import Motion
 from .damped.oscillators import Waves
 from .damped.stepping import Steps
-from .method import assembly, basis, eigensolver, solver
+from .method import assembly, basis, eigensolver, high_spot, solver
 from .method.apertures import Aperture, Disc, Family, Strip
 from .method.eigensolver import Problem
 from .method.fixed_point import FixedPointRun
@@ -287,7 +288,8 @@ def _old_mode(old: Stored) -> tuple[str, Stored]:
     stored |= {"count": rank + 1, "size": eigensolver.first_size(family, old["bond"], rank + 1)}
     if "system" in old:
         stored |= _old_well(old["system"].well)
-        found = _old_series(old["system"], old["y"][None])[0]
+        is_converged = old["edge"] != "hocking" and old["error"] < Well.accuracy
+        found = {} if is_converged else _old_series(old["system"], old["y"][None])[0]
     else:
         stored |= _write_water(old.get("_water", Water(family)))
         found = old["_find_series"]()
@@ -366,11 +368,12 @@ class _Spectrum(NamedTuple):
 
 
 def _solve_with_residual(
-    water: Water | Family, size: int, bond: float, edge: str, count: int
+    water: Water | Family, size: int, bond: float, edge: str, count: int, is_last: bool = False
 ) -> _Spectrum:
     problem = Problem(Water(water) if isinstance(water, Family) else water, bond, edge, count, size)
     spectrum = problem.solve(problem.assemble())
-    return _Spectrum(spectrum.eigenvalues, problem.estimate(spectrum), spectrum.series, size)
+    error = problem.estimate(spectrum, is_last)
+    return _Spectrum(spectrum.eigenvalues, error, spectrum.series, size)
 
 
 def _solve_to_tolerance(water: Water | Family, bond: float, edge: str, count: int) -> _Spectrum:
@@ -380,16 +383,62 @@ def _solve_to_tolerance(water: Water | Family, bond: float, edge: str, count: in
 
 
 def _solve(
-    aperture: Aperture,
+    aperture: Aperture | Region,
     bond: float,
     count: int = 3,
     *,
     n: int | None = None,
     edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
     fixed_volume: bool = True,
-) -> Modes[LineMode]:
+) -> Modes[Any]:
+    if isinstance(aperture, Region):
+        return plane.solve(aperture, bond, count, edge=edge, tolerance=tolerance, progress=progress)
     problems = solver.pose(aperture, bond, count, n, edge, fixed_volume, water_for)
     return solver.solve(aperture, problems, n)
+
+
+def _vectors(
+    route: Callable[..., Array], pencil: assembly.Pencil, *rest: Any, **named: Any
+) -> Array:
+    """Before 0.3, no water was passed."""
+    has_water = "water" in named or (rest and isinstance(rest[0], Water))
+    return route(pencil, *([] if has_water else [Water(pencil.family)]), *rest, **named)
+
+
+def _edge_curvature(family: Family, series: Array, eigenvalue: float, bond: float) -> float:
+    return Water(family).curvature(series, eigenvalue, bond)
+
+
+def _march(
+    inertia: Array,
+    rim: Array,
+    start: Array,
+    times: Array,
+    steps: Array,
+    drag: float,
+    friction: float,
+    report: Callable[[float], None],
+) -> tuple[Array, Array]:
+    """The amplitudes and the energy at `times`, each reached from the last in so many `steps`."""
+    z, states = start.astype(complex), []
+    for span, count in zip(np.diff(times, prepend=0), steps):
+        dt = span / max(count, 1)
+        rotation = stepping.turn(inertia, dt)
+        kick = rim * (1 - rotation)
+        compliance = rim @ kick.real
+        for _ in range(count):
+            drift = rim @ (z * rotation - z).real
+            slip = max(abs(drift) - friction * compliance, 0) / (1 + drag * compliance / dt)
+            z = z * rotation + (math.copysign(slip, drift) - drift) / compliance * kick
+        states.append(z)
+        report(len(states) / len(times))
+    return np.real(states), (np.abs(states) ** 2).sum(axis=1) / 2
+
+
+vars(high_spot).update(edge_curvature=_edge_curvature)
+vars(stepping).update(march=_march)
 
 
 class _OldModule(ModuleType):
@@ -398,6 +447,7 @@ class _OldModule(ModuleType):
     def __init__(self, path: str, successor: str, **names: object) -> None:
         super().__init__(f"{__package__}.{path}")
         vars(self).update(names, _successor=f"{__package__}.{successor}")
+        self.__spec__ = ModuleSpec(self.__name__, None)
 
     def __getattr__(self, name: str) -> object:
         if name.startswith("__") and name != "__all__":  # tools probe for these
@@ -428,6 +478,9 @@ _CHANGED: dict[tuple[str, str], Stored] = {
     ("eigensolver", "method.eigensolver"): {
         "solve_with_residual": _solve_with_residual,
         "solve_to_tolerance": _solve_to_tolerance,
+        "solve_at_size": partial(_solve_with_residual, is_last=True),
+        "dense_vectors": partial(_vectors, eigensolver.dense_vectors),
+        "fast_vectors": partial(_vectors, eigensolver.fast_vectors),
     },
     ("solver", "method.solver"): {
         "solve": _solve,
@@ -439,7 +492,7 @@ _CHANGED: dict[tuple[str, str], Stored] = {
     ("damped.modes", "damped.hocking"): {"DampedWellMode": DampedMode},
     ("damped.thin", "damped.oscillators"): {"ThinOscillators": _Gone},
     ("thick.oscillators", "damped.oscillators"): {"Oscillators": _Gone},
-    ("thick.solver", "method.solver"): {"WellMode": LineMode},
+    ("thick.solver", "method.solver"): {"WellMode": LineMode, "solve": _solve},
     ("shapes.singular", "shapes.single_layer"): {"SingleLayer": _Gone},
 }
 for (_name, _successor), _names in _CHANGED.items():

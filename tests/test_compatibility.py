@@ -1,6 +1,7 @@
 """Today's pickles, and the old names. Those of each release are tested in tests/released."""
 
 import copy
+import importlib.util
 import pickle
 import pickletools
 import subprocess
@@ -56,6 +57,30 @@ def test_the_old_inner_functions_work():
     rough = solve_with_residual(water, 10, 10, "free", 3)
     assert (np.abs(rough.eigenvalues / expected - 1) < rough.error).all() and rough.size == 10
     assert_allclose(old_solve(Disc(1), 10).eigenvalues, expected, rtol=1e-12)
+
+
+def test_the_functions_on_the_second_releases_map_work():
+    from icefish.assembly import Pencil
+    from icefish.eigensolver import dense_vectors, fast_vectors, solve_at_size
+    from icefish.high_spot import edge_curvature
+
+    from icefish.damped.stepping import march
+
+    mode = solve(Disc(1), 10, n=30)[0]
+    pencil = Pencil(mode.family, 30, 10, "free")
+    for vectors in (dense_vectors(pencil, 2), fast_vectors(pencil, count=2)):
+        series = pencil.expand(vectors[0])
+        found = edge_curvature(mode.family, series, mode.eigenvalue, 10)
+        assert found == pytest.approx(mode.edge_curvature(), rel=1e-9)
+    assert solve_at_size(mode.family, 30, 10, "free", 1).eigenvalues == pytest.approx(
+        mode.eigenvalue
+    )
+    assert importlib.util.find_spec("icefish.solver")
+
+    # A block on a spring, with dry friction F, loses 2F of its swing in each half period.
+    one, times, steps = np.ones(1), np.pi * np.arange(3), np.array([0, 2000, 2000])
+    swings, _ = march(one, one, one, times, steps, 0, 0.1, print)
+    assert_allclose(swings[:, 0], [1, -0.8, 0.6], atol=1e-4)
 
 
 def test_the_old_paths_do_not_load_matplotlib_until_it_is_needed():
