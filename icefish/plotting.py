@@ -163,14 +163,14 @@ def slider(
         Draws a new Matplotlib figure for one value. It need not return anything. Fix the limits of
         the axes, so that only the picture moves.
     values : list, or dict
-        From 2 to 60 values, in the slider's order. A dict gives the words to show for each. The
-        frames may take 20 MB in all.
+        From 2 to 60 values, in the slider's order. To name them, give a dict such as
+        ``{"small": 1, "large": 100}``. The frames may take 20 MB in all.
     label : str, optional
         The slider's name, in plain text. By default it is that of `draw`'s argument.
     alt : str
         What a reader who cannot see the figure should be told.
     start : optional
-        The value that is shown first, and in the still. By default it is the first one.
+        The value to show first, and in the still, or its name. By default it is the first one.
 
     Examples
     --------
@@ -183,7 +183,7 @@ def slider(
         raise TypeError(f"draw must be a function, given without brackets; got {draw!r:.60}")
     words, values = _named(values)
     label = label or next(iter(inspect.signature(draw).parameters), "value")
-    first = 0 if start is None else _position(start, values)
+    first = 0 if start is None else _position(start, values, words)
     described = [f"{alt} ({label} = {word})" for word in words]
     if os.environ.get("ICEFISH_PRINT"):
         return show(_drawn(draw, values[first]), "", described[first])
@@ -227,8 +227,11 @@ def _named(values: Iterable[Any]) -> tuple[list[str], list[Any]]:
         )
     if isinstance(values, Mapping):
         return list(map(str, items)), list(values.values())
+    shown = items
+    if all(isinstance(item, float) for item in items) and min(items) < 0 < max(items) < math.inf:
+        shown = [item * (abs(item) > 1e-14 * max(items)) + 0.0 for item in items]  # 5e-17 is 0
     for digits in range(3, 18):  # as few as tell them apart
-        words = [_in_words(item, digits) for item in items]
+        words = [_in_words(item, digits) for item in shown]
         if len(set(words)) == len(set(map(str, items))):
             break
     return words, items
@@ -237,14 +240,18 @@ def _named(values: Iterable[Any]) -> tuple[list[str], list[Any]]:
 def _in_words(value: object, digits: int) -> str:
     if not isinstance(value, float | np.floating):
         return str(value)
+    if 100 < (size := abs(float(value))) < 1e6:  # 1025 must not become 1020
+        digits = max(digits, len(str(int(size))))
     return f"{float(f'{value:.{digits}g}'):.15g}".replace("inf", "∞")
 
 
-def _position(start: Any, values: list[Any]) -> int:
+def _position(start: Any, values: list[Any], words: list[str]) -> int:
     for i, value in enumerate(values):
         if np.array_equal(value, start) or _in_words(value, 12) == _in_words(start, 12):
             return i
-    raise ValueError(f"start must be one of the values; got {start!r:.60}")
+    if _in_words(start, 12) in words:
+        return words.index(_in_words(start, 12))
+    raise ValueError(f"start must be one of the values, {', '.join(words):.200}; got {start!r:.60}")
 
 
 def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
@@ -255,10 +262,11 @@ def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
         with mock.patch.object(plt, "show"):  # a habit that would show every frame
             made = draw(value)
         figure = made if isinstance(made, Figure) else plt.gcf()
-        if not figure.axes:
+        is_old = getattr(figure.canvas.manager, "num", None) in before
+        if is_old or not any(ax.has_data() or ax.texts or ax.tables for ax in figure.axes):
             raise ValueError(
-                f"draw({value!r:.40}) left no figure. It must make a new one each time, and must "
-                "not close it or pass it to show"
+                f"draw({value!r:.40}) left no figure of its own. It must make a new one each time, "
+                "draw on it, and not close it or pass it to show"
             )
         return figure
     finally:

@@ -57,7 +57,9 @@ def test_a_slider_draws_each_value_and_leaves_other_figures_alone():
 def test_a_sliders_words_are_text_and_print_gets_one_still(monkeypatch):
     def draw(value):
         drawn.append(value)
-        return panels(2)[0]
+        figure, axes = panels(2)
+        axes[0].plot([value])
+        return figure
 
     drawn = []
     soup, frames = frames_of(slider(draw, {'<a "b">': 1, "c": 2}, "x < y", 'Say "it".'))
@@ -84,6 +86,31 @@ def test_a_silly_slider_is_refused(arguments, said):
     with pytest.raises((TypeError, ValueError), match=said):
         slider(**{"draw": lambda k: plt.plot([k]), "values": [1, 2]} | arguments)
     assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize(
+    "values, start, words, first",
+    [
+        (np.linspace(1000, 1050, 3), 1025, "1000 1025 1050", 1),
+        (np.arange(-0.3, 0.11, 0.1), 0, "-0.3 -0.2 -0.1 0 0.1", 3),
+        (np.geomspace(1, 1000, 3), 31.6, "1 31.6 1000", 1),
+        ({"small": 1, "large": 9}, "large", "small large", 1),
+    ],
+)
+def test_a_slider_shows_its_true_values_and_starts_at_any_that_it_shows(
+    values, start, words, first
+):
+    soup, frames = frames_of(slider(lambda k: plt.plot([k]), values, start=start))
+    assert [frame["data-value"] for frame in frames] == words.split()
+    assert soup.input["value"] == str(first)
+
+
+def test_a_figure_made_outside_is_refused():
+    figure, ax = plt.subplots()
+    for draw in (lambda k: ax.plot([k]) and figure, lambda k: ax.plot([k]) and plt.title(k)):
+        with pytest.raises(ValueError, match="make a new one each time"):
+            slider(draw, [1, 2])
+    plt.close("all")
 
 
 def test_frames_that_are_too_heavy_are_refused(monkeypatch):
