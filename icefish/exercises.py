@@ -52,7 +52,7 @@ def check(*answers: object) -> Iterator[None]:
 def expect(
     found: object,
     right: ArrayLike,
-    name: str = "The answer",
+    name: str | list[str] = "The answer",
     *,
     rtol: float = 0,
     atol: float = 0,
@@ -66,8 +66,8 @@ def expect(
         The student's answer. Its container does not matter, and nor do axes of length 1.
     right : array_like or str
         The right answer, or its `veil`.
-    name : str
-        What to call the answer in a message.
+    name : str or list of str
+        What to call the answer in a message, or each of its numbers.
     rtol, atol : float
         Each number may be off by ``atol + rtol * abs(right)``. With neither it must be exact, and
         the message does not say which way it is off.
@@ -85,6 +85,7 @@ def expect(
     Not right yet. That is the perimeter.
     Not right yet. area is about 3% too high.
     """
+    names, name = name, name if isinstance(name, str) else "The answer"
     answer, truth = _numbers(found, name), _unveiled(right)
     if answer.shape != truth.shape:
         raise AssertionError(f"{name} should be {_form(truth)}, and is {_form(answer)}.")
@@ -97,10 +98,13 @@ def expect(
     for advice, outcome in (slips or {}).items():
         if not misses(_unveiled(outcome)).any():
             raise AssertionError(advice)
-    first = tuple(np.argwhere(misses(truth))[0])
-    place = f"[{', '.join(map(str, first))}]" if first else ""
-    how = _how_far(answer[first], truth[first], atol) if rtol or atol else "is not the right one"
-    raise AssertionError(f"{name}{place} {how}.")
+    room = atol + rtol * np.abs(truth)
+    excess = np.abs(answer - truth) / (room + 1e-200) if rtol or atol else misses(truth)
+    worst = np.unravel_index(np.argmax(excess), truth.shape)
+    if worst:
+        name = f"{name}{list(map(int, worst))}" if isinstance(names, str) else names[worst[0]]
+    how = _how_far(answer[worst], truth[worst], atol) if rtol or atol else "is not the right one"
+    raise AssertionError(f"{name} {how}.")
 
 
 def _numbers(found: object, name: str) -> NDArray[np.float64]:
@@ -144,7 +148,7 @@ def _how_far(found: float, right: float, atol: float) -> str:
     ratio = found / right
     if right < 0:  # "too high" could be read either way
         way = "large in size" if ratio > 1 else "small in size"
-    if max(ratio, 1 / ratio) >= 2:
+    if max(ratio, 1 / ratio) >= 1.95:  # which rounds to 2
         return f"is about {roughly(max(ratio, 1 / ratio), 2)} times too {way}"
     return f"is about {roughly(100 * abs(ratio - 1))}% too {way}"
 

@@ -33,7 +33,8 @@ AUDIT = """() => ({
     .filter(i => !i.alt.trim() || i.alt.includes('_images/') || !i.naturalWidth)
     .map(i => i.src),
   links: [...document.querySelectorAll('a[href]')].map(a => a.href),
-  prose: [...document.querySelectorAll('article p')].map(p => p.innerText).join(' '),
+  prose: [...document.querySelectorAll('article p')].map(p => [...p.querySelectorAll('code')]
+    .reduce((text, code) => text.replace(code.innerText, ''), p.innerText)).join(' '),
 })"""
 
 

@@ -47,8 +47,9 @@ def test_notebook_is_plain_and_complete(download, source):
     assert "Solution to" not in before
     assert after.count("Solution to") == len(re.findall(r"\{solution(-start)?\}", written))
 
-    drawn = len(re.findall(r"^show\(|\.animate\(\)$", "\n".join(code), re.M))
-    assert download.read_text(encoding="utf-8").count("<img class") == drawn
+    figures = r"^(?:show|slider|animate_disc)\(|\.animate\(\)$"
+    drawn = len(re.findall(figures, "\n".join(code), re.M))
+    assert download.read_text(encoding="utf-8").count('class=\\"icefish-figure') == drawn
     assert files_of(source) or download.stat().st_size < 1.5e6
 
 

@@ -17,7 +17,8 @@ AXE = """async (all) => {
 #: Whatever sticks out of the screen, or out of a box that neither grows nor scrolls.
 CUT_OFF = """() => [...document.querySelectorAll('.bd-article-container *')].filter(element => {
     if (!element.checkVisibility({visibilityProperty: true, opacityProperty: true})
-      || element.closest('mjx-math *, mjx-assistive-mml, .toggle-hidden, .icefish-wave svg')) return false;
+      || element.closest('mjx-math *, mjx-assistive-mml, .toggle-hidden, .icefish-wave svg'))
+      return false;
     const {left, right, width} = element.getBoundingClientRect();
     for (let box = element.parentElement; box; box = box.parentElement) {
       const {overflowX} = getComputedStyle(box), room = box.getBoundingClientRect();

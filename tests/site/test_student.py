@@ -34,7 +34,7 @@ def search_terms(folder):
 def test_no_solution_is_in_the_student_edition(site, student_site):
     chapters = "\n".join(p.read_text(encoding="utf-8") for p in site.glob("_sources/book/*.md"))
     pieces = re.split(r"\{solution-(?:start|end)\}", chapters)
-    public, private = "".join(pieces[::2]), "\n".join(pieces[1::2]).replace("# SOLUTION", "")
+    public, private = "".join(pieces[::2]), re.sub("# SOLUTION.*", "", "\n".join(pieces[1::2]))
     lines = {re.sub(r"\s", "", line) for line in private.splitlines() if len(line) > 40}
     cells = [cell for page in BOOK.glob("*.md") for cell in editions(read(page), "")[0].cells]
     stubs = "".join(cell.metadata.get("stub", "") for cell in cells)
