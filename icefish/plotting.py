@@ -204,12 +204,12 @@ def slider(
     # Without data-lm-suppress-shortcuts, JupyterLab would take the arrow keys for itself.
     shown = html.escape(words[first])
     markup = (
-        f'<div class="icefish-frames" data-lm-suppress-shortcuts="true">{"".join(frames)}'
-        '<div style="display:flex; gap:0.7em; align-items:center; max-width:48em">'
+        f'<div class="icefish-frames">{"".join(frames)}'
+        '<div style="display:flex; gap:0.7em; align-items:center; max-width:48em; margin-top:6px">'
         '<label style="display:flex; gap:0.7em; align-items:center; flex:1; margin:0">'
         f'{html.escape(label)}<input type="range" min="0" max="{len(frames) - 1}" value="{first}" '
         f'aria-valuetext="{shown}" autocomplete="off" oninput="{_ON_INPUT}" '
-        'style="flex:1; min-width:5em; min-height:2em"></label>'
+        'data-lm-suppress-shortcuts="true" style="flex:1; min-width:5em; min-height:2em"></label>'
         f'<b style="width:{max(map(len, words)) + 1}ch; text-align:left">{shown}</b></div></div>'
     )
     return Picture({"text/html": markup, _SVG: still, "text/plain": described[first]})

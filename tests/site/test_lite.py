@@ -73,10 +73,11 @@ def test_a_chapter_runs_from_its_link(page, base, site, chapter, source, lite):
     assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
     if any(re.search(r"^slider\(", cell["source"], re.M) for cell in cells):
         figure = notebook.cell("\nslider(").locator(".icefish-frames")
-        figure.get_by_role("slider").press("Home")
-        first = figure.locator("img:visible").get_attribute("src")
-        figure.get_by_role("slider").press("ArrowRight")
-        assert figure.locator("img:visible").get_attribute("src") != first
+        figure.get_by_role("slider").focus()
+        for key in ("Home", "ArrowRight", "ArrowRight"):  # which the notebook wants for itself
+            page.keyboard.press(key)
+        expect(figure.get_by_role("slider")).to_have_value("2")
+        expect(figure.locator("picture").nth(2)).to_be_visible()
 
 
 @pytest.mark.parametrize("edition", ["site", "student_site"])
