@@ -1,12 +1,20 @@
 import math
 
 import matplotlib
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 from icefish import Disc, Strip
 
 matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    """A plot stays open for its caller. Close it, so that no test inherits another's figures."""
+    yield
+    plt.close("all")
 
 
 @pytest.fixture(params=range(12))

@@ -51,7 +51,6 @@ def test_a_slider_draws_each_value_and_leaves_other_figures_alone():
     assert b"frame 2.0001" in base64.b64decode(frames[1].img["src"].partition(",")[2])
     assert soup.label.text == "k" and (soup.input["value"], soup.input["max"]) == ("2", "3")
     assert plt.gca() is mine and not mine.lines
-    plt.close("all")
 
 
 def test_a_sliders_words_are_text_and_print_gets_one_still(monkeypatch):
@@ -82,7 +81,6 @@ def test_a_sliders_words_are_text_and_print_gets_one_still(monkeypatch):
     ],
 )
 def test_a_silly_slider_is_refused(arguments, said):
-    plt.close("all")
     with pytest.raises((TypeError, ValueError), match=said):
         slider(**{"draw": lambda k: plt.plot([k]), "values": [1, 2]} | arguments)
     assert not plt.get_fignums()
@@ -110,7 +108,6 @@ def test_a_figure_made_outside_is_refused():
     for draw in (lambda k: ax.plot([k]) and figure, lambda k: ax.plot([k]) and plt.title(k)):
         with pytest.raises(ValueError, match="make a new one each time"):
             slider(draw, [1, 2])
-    plt.close("all")
 
 
 def test_frames_that_are_too_heavy_are_refused(monkeypatch):
