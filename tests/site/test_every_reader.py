@@ -93,7 +93,7 @@ def test_those_measures_can_fail(page, base, axe):
           const image = document.querySelector('picture img');
           const svg = await (await fetch(image.src)).text();
           image.src = URL.createObjectURL(new Blob(
-            [svg.replace('viewBox="0 0', 'viewBox="60 0')], {type: 'image/svg+xml'})) }"""
+            [svg.replace('viewBox="0 0', 'viewBox="60 0')], {type: 'image/svg+xml'})) + '#.svg' }"""
     )
     assert any("Pale and wide" in found for found in page.evaluate(AXE, False))
     assert any("Pale and wide" in found for found in page.evaluate(CUT_OFF))

@@ -68,7 +68,8 @@ def test_a_chapter_runs_from_its_link(page, base, site, chapter, source, lite):
     page.get_by_role("link", name="Run in your browser").click()
     notebook = lite(page)
     cells = notebook.run_all()
-    figures = sum(len(re.findall(r"^show\(|\.animate\(\)$", c["source"], re.M)) for c in cells)
+    draws = r"^(?:show|animate_disc)\(|\.animate\(\)$"
+    figures = sum(len(re.findall(draws, cell["source"], re.M)) for cell in cells)
     assert source.suffix == ".ipynb" or json.dumps(cells).count("<picture>") == figures
     assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
     if any(re.search(r"^slider\(", cell["source"], re.M) for cell in cells):
@@ -105,7 +106,7 @@ def test_a_student_does_the_lab(page, serve, student_site, lite):
         notebook.retype(f"def {name}", answer.replace("Q @ c[:, -1]", "c[:, -1]"))
         if name == "pinned":
             mended = answer
-    assert "The series is Qc, not c." in notebook.printed()
+    assert "λ is right. The high spot is about 80% too high." in notebook.printed()
     notebook.retype("def pinned", mended)
     assert notebook.printed().count("Right.") == 3
 
