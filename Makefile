@@ -67,7 +67,7 @@ lab: .venv/lab preview
 # The comparison with bempp-cl is left out if that package will not install.
 bench: .venv/dev
 	-@$(MAKE) --no-print-directory .venv/bench
-	NUMBA_NUM_THREADS=1 "$(BIN)/python" book/_tools/benchmark.py book/measured
+	NUMBA_NUM_THREADS=1 "$(BIN)/python" tests/benchmarks/benchmark.py book/measured
 
 constraints: .venv/dev
 	echo "# Exact versions for 'make'. Regenerate with 'make constraints'." > constraints.new
