@@ -34,7 +34,7 @@ proofs: .venv/dev
 
 lint: .venv/dev
 	"$(BIN)/ruff" check .
-	"$(BIN)/ruff" format --check --quiet conftest.py icefish tests book/_ext book/_tools
+	"$(BIN)/ruff" format --check --quiet conftest.py icefish tests book/_tools
 	@set -e; grep -rl --include='*.md' '{code-cell}' book | while read -r chapter; do \
 	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - "$$chapter" </dev/null); \
 	  printf %s "$$cells" | "$(BIN)/ruff" check -q --line-length 90 --stdin-filename "$${chapter##*/}.ipynb" -; \
@@ -74,7 +74,7 @@ constraints: .venv/dev
 	"$(BIN)/uv" export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
 	cat uv.txt >> constraints.new && mv constraints.new constraints.txt && rm uv.txt uv.lock
 	$(INSTALL) ".[dev]"
-	"$(BIN)/python" book/_ext/icefish_wheels.py list
+	PYTHONPATH=book/_tools "$(BIN)/python" -m press.notebooks.wheels list
 
 clean:
 	rm -rf _build
@@ -85,5 +85,5 @@ clean:
 
 .venv/dev .venv/lab .venv/bench: .venv/%: pyproject.toml constraints.txt | .venv/bin/python
 	$(INSTALL) ".[$*]"
-	"$(BIN)/python" book/_ext/icefish_wheels.py
+	PYTHONPATH=book/_tools "$(BIN)/python" -m press.notebooks.wheels
 	@touch $@

@@ -6,7 +6,7 @@ exclude_patterns: [_build, .venv, notebooks, README.md, ".*"]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: inline  # which book/_ext/icefish_execution.py carries out
+  execute_notebooks: inline  # which book/_tools/press/run carries out
   timeout: 600
 
 parse:
@@ -34,19 +34,12 @@ sphinx:
     - sphinx_proof
     - sphinx-mathjax-offline
   local_extensions:
-    icefish_execution: book/_ext
-    icefish_explorer: book/_ext
-    icefish_freshness: book/_ext
-    icefish_jupyter: book/_ext
-    icefish_lite: book/_ext
-    icefish_notebooks: book/_ext
-    icefish_numbering: book/_ext
-    icefish_site: book/_ext
+    press: book/_tools
   recursive_update: true
   config:
     myst_dmath_double_inline: true
     myst_linkify_fuzzy_links: false  # or solver.py would be a site in Paraguay
-    # book/_ext/icefish_jupyter.py hands every page over as a notebook.
+    # book/_tools/press/site hands every page over as a notebook.
     nb_custom_formats: {.md: myst_nb.core.read.standard_nb_read}
     nb_mime_priority_overrides: [[latex, image/svg+xml, 35]]
     html_scaled_image_link: false

@@ -7,14 +7,13 @@ other answers in tests/answers.toml as that file says.
 import tomllib
 from pathlib import Path
 
-import icefish_code as code
-import icefish_prose as prose
 import nbformat
 import pytest
-from icefish_chapters import is_chapter, read, working_folder
-from icefish_editions import editions
 from nbformat.v4 import new_code_cell
 from nbmake.pytest_items import NotebookFile, NotebookItem
+from press.editions.split import editions
+from press.pages import code, prose
+from press.pages.chapters import is_chapter, read, working_folder
 
 ANSWERS = Path(__file__).parent / "tests/answers.toml"
 

@@ -5,11 +5,11 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-import icefish_prose as prose
 import numpy as np
 import pandas
 import pytest
-from icefish_chapters import read
+from press.pages import prose
+from press.pages.chapters import read
 
 from icefish.exercises import check, close, expect, veil, verdicts
 

@@ -14,12 +14,12 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import student
-from icefish_chapters import is_chapter
-from icefish_notebooks import notebook_names
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from playwright.sync_api import sync_playwright
+from press.editions import student
+from press.notebooks.downloads import notebook_names
+from press.pages.chapters import is_chapter
 from sphinx_external_toc.parsing import parse_toc_yaml
 
 ROOT = Path(__file__).parents[2]

@@ -1,7 +1,7 @@
 """Which files go with a chapter."""
 
-import icefish_chapters as chapters
 import pytest
+from press.pages import chapters
 
 BESIDE = "a.csv data.csv run1.txt run2.txt data/x.npy helper.py deep.py deep.dat grades.xlsx b.md"
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from icefish_chapters import files_of, read
-from icefish_editions import editions
-from icefish_wheels import FIRST_RELEASE, wheel_name
 from nbclient.exceptions import CellExecutionError
+from press.editions.split import editions
+from press.notebooks.wheels import FIRST_RELEASE, wheel_name
+from press.pages.chapters import files_of, read
 
 from icefish import Strip, __version__, solve
 

@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from icefish_wheels import from_npm
+from press.notebooks.wheels import from_npm
 
 #: All of axe-core's rules, with one that it leaves off by default; or else only the colours.
 AXE = """async (all) => {

@@ -11,13 +11,13 @@ import sys
 import zipfile
 from importlib.metadata import PathDistribution
 
-import icefish_code
 import pytest
-from icefish_chapters import files_of
-from icefish_install import lacking_in_browser
-from icefish_wheels import pyodide_lock, pyodide_modules, wheel_name
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name, parse_wheel_filename
+from press.notebooks.first_cells import lacking_in_browser
+from press.notebooks.wheels import pyodide_lock, pyodide_modules, wheel_name
+from press.pages import code as icefish_code
+from press.pages.chapters import files_of
 
 
 @pytest.fixture(scope="session")

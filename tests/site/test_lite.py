@@ -12,8 +12,8 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import pytest
-from icefish_chapters import read
 from playwright.sync_api import expect
+from press.pages.chapters import read
 
 PYODIDE = os.environ.get("PYODIDE_FOLDER")
 MINUTES = 60_000

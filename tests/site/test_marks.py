@@ -8,10 +8,10 @@ from unittest.mock import Mock
 
 import nbformat
 import pytest
-from icefish_chapters import read
-from icefish_editions import Refused, editions
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output, new_raw_cell
+from press.editions.split import Refused, editions
+from press.pages.chapters import read
 
 
 def code(source, **metadata):

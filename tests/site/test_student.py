@@ -5,9 +5,9 @@ import zipfile
 from pathlib import Path
 
 import pytest
-import student
-from icefish_chapters import read
-from icefish_editions import Refused, editions
+from press.editions import student
+from press.editions.split import Refused, editions
+from press.pages.chapters import read
 
 BOOK = Path(__file__).parents[2] / "book"
 

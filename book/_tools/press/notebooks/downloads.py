@@ -14,13 +14,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-import icefish_install as install
-import icefish_prose as prose
+from press.notebooks import first_cells as install
+from press.pages import prose
 import nbformat
 from bs4 import BeautifulSoup, Comment, Tag
 from docutils import nodes
-from icefish_chapters import files_of
-from icefish_wheels import FIRST_RELEASE, wheel_name
+from press.pages.chapters import files_of
+from press.notebooks.wheels import FIRST_RELEASE, wheel_name
 from markdownify import MarkdownConverter
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
@@ -269,7 +269,7 @@ def add_notebooks(
         offers.insert(0, f"This chapter cannot run in a browser, which does not have {lacking}.")
         _notes.append(
             f'{source.name} has no link "Run in your browser", since that would lack {lacking}. '
-            "For one, use only the libraries in book/_ext/pyodide.txt, and no shell command."
+            "For one, use only the libraries in book/_tools/press/notebooks/pyodide.txt, and no shell command."
         )
     else:
         for cell in code:  # so that every number a reader sees there is their own

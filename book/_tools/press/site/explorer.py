@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from docutils import nodes
-from icefish_freshness import inputs
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
@@ -17,6 +16,7 @@ from icefish import COLD_WATER, Disc, LineMode, Strip, critical_bond, solve, sol
 from icefish.method.section import HALF_WIDTH, HEIGHT, Section
 from icefish.support.checks import Array
 from icefish.thick import water_for
+from press.run.freshness import inputs
 
 MOBILITY = 1.0
 DRAFTS = (0, 0.1, 0.3)

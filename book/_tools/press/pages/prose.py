@@ -29,7 +29,7 @@ _ENVIRONMENT = re.compile(
 @cache
 def settings() -> MdParserConfig:
     """All that _config.yml says to MyST."""
-    config = yaml.safe_load((Path(__file__).parents[2] / "_config.yml").read_text(encoding="utf-8"))
+    config = yaml.safe_load((Path(__file__).parents[4] / "_config.yml").read_text(encoding="utf-8"))
     given = config["parse"] | config["sphinx"]["config"]
     return MdParserConfig(**{key[5:]: given[key] for key in given if key.startswith("myst_")})
 

@@ -13,11 +13,11 @@ from functools import cache, partial
 from importlib.metadata import distributions
 from pathlib import Path
 
-from icefish_chapters import files_below, files_of, is_chapter
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 import icefish
+from press.pages.chapters import files_below, files_of, is_chapter
 
 
 class Faults(logging.Handler):
@@ -58,7 +58,7 @@ def _state(app: Sphinx) -> str:
     pages = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
     files = [digest(files_of(page)) for page in pages if is_chapter(page)]
     settings = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
-    tools = _folder_digest(Path(__file__).parent)
+    tools = _folder_digest(Path(__file__).parents[1])
     return f"{inputs()} {sorted(app.env.found_docs)} {files} {tools} {settings}"
 
 

@@ -8,12 +8,20 @@ import os
 import re
 from pathlib import Path
 
-import icefish_code as code
-import icefish_prose as prose
-from icefish_chapters import MACHINERY, PAGES, files_below, files_of, names, read, working_folder
-from icefish_editions import editions
-from icefish_execution import run_in, steps
 from nbformat import NotebookNode
+
+from press.editions.split import editions
+from press.pages import code, prose
+from press.pages.chapters import (
+    MACHINERY,
+    PAGES,
+    files_below,
+    files_of,
+    names,
+    read,
+    working_folder,
+)
+from press.run.execution import run_in, steps
 
 #: A file or folder in book/ whose name starts like this is the teacher's alone.
 PRIVATE = "private"

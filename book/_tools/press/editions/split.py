@@ -4,11 +4,11 @@ import ast
 import copy
 from dataclasses import dataclass, field
 
-import icefish_code as code
-import icefish_marks as marks
-import icefish_prose as prose
 from nbformat import NotebookNode
 from sphinx.errors import SphinxError
+
+from press.editions import marks
+from press.pages import code, prose
 
 YOUR_CODE, YOUR_ANSWER = "# YOUR CODE HERE", "YOUR ANSWER HERE"
 

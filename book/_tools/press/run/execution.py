@@ -14,14 +14,8 @@ from collections import defaultdict, deque
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import icefish_prose as prose
 import myst_nb.core.execute
 import nbformat
-from icefish_chapters import files_of, read, refuse_faults, working_folder
-from icefish_editions import editions
-from icefish_freshness import digest, inputs
-from icefish_install import EXTRAS
-from icefish_notebooks import WIDGET_NOTE
 from jupyter_client.manager import AsyncKernelManager
 from myst_nb.core.execute.base import NotebookClientBase
 from nbclient import NotebookClient
@@ -31,6 +25,13 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
+
+from press.editions.split import editions
+from press.notebooks.downloads import WIDGET_NOTE
+from press.notebooks.first_cells import EXTRAS
+from press.pages import prose
+from press.pages.chapters import files_of, read, refuse_faults, working_folder
+from press.run.freshness import digest, inputs
 
 logger = logging.getLogger(__name__)
 WIDGET = "application/vnd.jupyter.widget-view+json"

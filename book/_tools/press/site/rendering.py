@@ -9,13 +9,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-import icefish_prose as prose
 import myst_nb.sphinx_
 import nbformat
 from docutils import nodes
-from icefish_chapters import read
-from icefish_editions import editions
-from icefish_notebooks import MARK, html_to_markdown
 from markdown_it.tree import SyntaxTreeNode
 from myst_parser.mdit_to_docutils.base import token_line
 from myst_parser.parsers.parse_html import tokenize_html
@@ -23,6 +19,11 @@ from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
+
+from press.editions.split import editions
+from press.notebooks.downloads import MARK, html_to_markdown
+from press.pages import prose
+from press.pages.chapters import read
 
 logger = logging.getLogger(__name__)
 #: The environments that LaTeX allows only outside a formula. Jupyter allows them inside $$ too.

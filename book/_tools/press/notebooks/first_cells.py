@@ -13,8 +13,8 @@ import sys
 import zipfile
 from pathlib import Path
 
-import icefish_code as code
-from icefish_wheels import pyodide_modules
+from press.pages import code
+from press.notebooks.wheels import pyodide_modules
 from sphinx.errors import ConfigError
 
 #: The modules that each extra provides.

@@ -10,10 +10,10 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
-import icefish_wheels as wheels
-from icefish_chapters import files_below
-from icefish_freshness import digest, inputs
-from icefish_notebooks import notebook_names
+from press.notebooks import wheels
+from press.pages.chapters import files_below
+from press.run.freshness import digest, inputs
+from press.notebooks.downloads import notebook_names
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 

@@ -70,7 +70,7 @@ def libraries() -> list[Path]:
             if done.returncode:
                 raise RuntimeError(
                     f"could not fetch {name} for browsers, which takes the network once. Run "
-                    f"`python book/_ext/icefish_wheels.py` when you have it.\n{done.stderr}"
+                    f"`python -m press.notebooks.wheels` when you have it.\n{done.stderr}"
                 )
         wheels.append(next(store.glob(pattern)))
     return wheels

@@ -14,16 +14,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import unquote
 
-import icefish_code as code
-import icefish_prose as prose
 import nbformat
-from icefish_editions import Refused, editions
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 
+from press.editions.split import Refused, editions
+from press.pages import code, prose
+
 PAGES = {".md", ".ipynb"}
 #: These make the book, and go with no chapter.
-MACHINERY = {"_ext", "_static", "_tools", "measured", "references.bib"}
+MACHINERY = {"_static", "_tools", "measured", "references.bib"}
 #: A chapter's files travel inside its notebook, which an editor must still be able to open.
 MAX_BYTES = 20_000_000
 

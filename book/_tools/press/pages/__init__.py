@@ -1,0 +1,1 @@
+"""One reading of a page: its prose, its code and its files."""

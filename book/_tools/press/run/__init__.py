@@ -1,0 +1,1 @@
+"""Kernels, and the store of their runs."""

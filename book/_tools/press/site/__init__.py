@@ -1,0 +1,1 @@
+"""What Sphinx makes of a page, on the site and in the PDF."""
