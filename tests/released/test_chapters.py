@@ -24,7 +24,12 @@ CHAPTERS = {
 
 
 def test_every_release_is_here():
-    assert {"5369528:disc.md", "8f6e144:proof.md", "4333165:appendix-c.md"} <= set(CHAPTERS)
+    assert {
+        "5369528:disc.md",
+        "8f6e144:proof.md",
+        "4333165:appendix-c.md",
+        "a026c56:model.md",
+    } <= set(CHAPTERS)
 
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
