@@ -27,7 +27,6 @@ latex:
 sphinx:
   extra_extensions:
     - sphinx.ext.autodoc
-    - sphinx.ext.imgconverter  # for a GIF or an SVG in the PDF
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx_exercise
@@ -41,10 +40,11 @@ sphinx:
     myst_linkify_fuzzy_links: false  # or solver.py would be a site in Paraguay
     # book/_tools/press/site hands every page over as a notebook.
     nb_custom_formats: {.md: myst_nb.core.read.standard_nb_read}
-    nb_mime_priority_overrides: [[latex, image/svg+xml, 35]]
+    nb_mime_priority_overrides:  # as in Jupyter, a formula comes before a picture of it
+      [[html, text/latex, 35], [latex, text/latex, 15], [latex, image/svg+xml, 35]]
     html_scaled_image_link: false
+    nb_render_image_options: {alt: A figure that the code draws.}
     nb_render_markdown_format: myst
-    nb_output_stderr: severe
     html_static_path: [book/_static]
     html_css_files: [icefish.css]
     html_js_files: [icefish.js]
@@ -64,11 +64,14 @@ sphinx:
     latex_elements:
       papersize: a4paper
       # Figures and equations count by chapter, as on the site. Proofs need no title bar.
+      # MathJax has a few commands that LaTeX lacks.
       preamble: |
         \AtBeginDocument{%
           \counterwithin*{figure}{chapter}\counterwithin*{equation}{chapter}%
           \renewcommand\thefigure{\ifnum\value{chapter}>0 \thechapter.\fi\arabic{figure}}%
           \renewcommand\theequation{\thechapter.\arabic{equation}}}
+        \providecommand\lt{<}\providecommand\gt{>}\providecommand\require[1]{}
+        \usepackage{cancel}
         \let\icefishtitle\sphinxstylenotetitle
         \def\icefishblank{\sphinxAtStartPar}
         \renewcommand\sphinxstylenotetitle[1]{\def\icefishgiven{#1}%

@@ -1,7 +1,8 @@
-"""Let `pytest --nbmake` run each chapter, in Markdown or as a notebook, among its own files.
+"""Let `pytest --nbmake` run each chapter that _toc.yml lists, among its own files.
 
-Each exercise's check must call its stub untried, and its solution right. It must also judge the
-other answers in tests/answers.toml as that file says.
+Each exercise's check must call its stub untried, and its solution right. With STRICT=1 it must
+also judge the other answers in tests/answers.toml as that file says. Those fit our own exercises,
+which a teacher is free to change.
 """
 
 import tomllib
@@ -12,16 +13,19 @@ import pytest
 from nbformat.v4 import new_code_cell
 from nbmake.pytest_items import NotebookFile, NotebookItem
 from press.editions.split import editions
+from press.notes import is_strict
 from press.pages import code, prose
-from press.pages.chapters import is_chapter, read, working_folder
+from press.pages.contents import listed
+from press.pages.files import working_folder
+from press.pages.page import PAGES, page_at
 
 ANSWERS = Path(__file__).parent / "tests/answers.toml"
 
 
 def trials(answer, checks, label):
     """Cells that try some checks on the stub, on students' answers, and then on the solution."""
-    listed = tomllib.loads(ANSWERS.read_text(encoding="utf-8")) if ANSWERS.exists() else {}
-    stub, others = answer.metadata.stub, listed.get(label, {})
+    known = tomllib.loads(ANSWERS.read_text(encoding="utf-8")) if is_strict() else {}
+    stub, others = answer.metadata.stub, known.get(label, {})
     right = "all(said == 'Right.' for said in _said)"
     cases = [(stub, "'Not yet attempted.' in _said")]
     for *slip, words in others.get("wrong", []):
@@ -66,13 +70,14 @@ def with_trials(cells):
 
 class ChapterItem(NotebookItem):
     def runtest(self):
-        notebook, _ = editions(read(self.path), self.path.name)
+        page = page_at(self.config.rootpath, self.path)
+        notebook = editions(page).full
         notebook.metadata.pop("kernelspec", None)  # as in the build, the kernel is this Python
         notebook.cells, notebook.nbformat_minor = list(with_trials(notebook.cells)), 5
         for number, cell in enumerate(notebook.cells):
             cell.id = f"cell-{number}"
-        with working_folder(self.path) as folder:
-            self.filename = str(folder / f"{self.path.stem}.ipynb")
+        with working_folder(page) as top:
+            self.filename = str((top / page.name).with_suffix(".ipynb"))
             nbformat.write(notebook, self.filename)
             super().runtest()
 
@@ -87,6 +92,10 @@ def pytest_collect_file(file_path, parent):
     others = [found for found in (yield) if not isinstance(found, NotebookFile)]
     if file_path.is_relative_to(parent.config.rootpath / "book"):
         others = []  # a chapter's helper module is no test, and may need the chapter's folder
-    if parent.config.option.nbmake and is_chapter(file_path):
-        return [*others, Chapter.from_parent(parent, path=file_path)]
+    if parent.config.option.nbmake and file_path.suffix in PAGES:
+        root = parent.config.rootpath
+        in_book = [root / "book/template.md", *(page.path for page in listed(root))]
+        if file_path in in_book or parent.session.isinitpath(file_path):  # a draft, if asked for
+            if page_at(root, file_path).is_chapter:
+                return [*others, Chapter.from_parent(parent, path=file_path)]
     return others

@@ -1,7 +1,7 @@
 """The marks that set an answer apart: a short list that works, and all else that looks like one.
 
-`icefish_editions` acts on the first kind, and refuses a page in which any of the second is left.
-So a mistake here can stop a build, but a mark that is merely unknown cannot publish an answer.
+`split` acts on the first kind. The second is a doubt, which stops the student edition until its
+author replies. So a mark that is merely unknown cannot publish an answer.
 """
 
 import re
@@ -19,10 +19,8 @@ _MARKS = {
     *(f"{edge} {region}" for edge in ("begin", "end") for region in REGIONS),
     "begin solution no prompt",
 }
-FIX = (
-    "Put an answer between two lines BEGIN SOLUTION and END SOLUTION, or in a solution directive, "
-    "or end its statement with # SOLUTION. If students may read this, reword it"
-)
+#: The reply to every doubt about a page, or about another file. It is a comment on its own line.
+PUBLIC = re.compile(r"^\s*(<!--|#+|%|//)\s*PUBLIC (PAGE|FILE)\s*(-->)?\s*$", re.MULTILINE)
 
 #: What nbgrader 0.9 and Otter 7 search for. They do so in raw text, so we must too.
 _THEIRS = re.compile(
@@ -41,7 +39,7 @@ _ANSWERS = {"solution", "soln", "answer", "answers"}
 _STAFF = {"instructor", "instructors", "teacher", "teachers"}
 _AROUND_AN_ANSWER = set(
     "model sample worked to for of the exercise problem question part click here show see reveal "
-    "ii iii iv".split()
+    "exercises problems questions ii iii iv".split()
 )
 _NBGRADER_KEYS = set(
     "cell_type checksum grade grade_id locked points schema_version solution task".split()
@@ -52,6 +50,15 @@ def mark(text: str) -> str:
     """The mark that a line or a comment is, or "". Case, spacing and ornament do not count."""
     words = " ".join(re.findall(r"[^\W_]+", text.lower()))
     return words if words in _MARKS else ""
+
+
+def is_marked(line: str) -> bool:
+    """Whether a line, in any language, opens a region or ends with a statement's mark."""
+    if len(line) > 200 or not re.search("begin|solution", line, re.IGNORECASE):
+        return False
+    return (
+        mark(line).startswith("begin") or mark("".join(line.split("#")[1:][-1:])) in STATEMENT_MARKS
+    )
 
 
 @cache
@@ -84,11 +91,11 @@ def labels_an_answer(label: str) -> bool:
 
 
 def fault_in(line: str, comment: str | None = None) -> str:
-    """What to do about a `line` that still holds a mark, or "". Prose has no `comment`, not ""."""
+    """The doubt about a `line` that may still hold a mark, or "". Prose has None for `comment`."""
     if _OTTER_MASTER.match(line.strip()):
         return (
             "This is an Otter master notebook. Run `otter assign` on it, and add the students' "
-            "notebook that it makes, without the cells that use `otter` and `grader`"
+            "notebook that it makes, without the cells that use `otter` and `grader`."
         )
     if comment is None:  # a title, less its markup. In mid-sentence, "solution" is only a word
         title = re.sub(r"</?\w[^>]*>|^\W*\{[\w:-]+\}", " ", line)
@@ -106,20 +113,16 @@ def fault_in(line: str, comment: str | None = None) -> str:
     pairs = sorted(known for known in _MARKS if known.startswith(("begin", "end")))
     meant = get_close_matches(" ".join(_words(comment or line)), pairs, 1, cutoff=0.8)
     guess = f" Was it to be {meant[0].upper()}, on a line of its own?" if meant else ""
-    return f"This looks like a mark, but is not one that works here.{guess} {FIX}"
+    return f"This looks like a mark, but is not one that works here.{guess}"
 
 
 def fault_of(cell: NotebookNode) -> str:
-    """What to do about a cell that is marked as a whole in a way that does not work, or ""."""
+    """The doubt about a cell that seems marked as a whole, in a way that does not work, or ""."""
     if re.match(r"##?\s*ignore", cell.source, re.IGNORECASE):
-        return "Otter drops a cell that starts like this. Delete the cell, or reword its first line"
+        return "Otter drops a cell that starts like this."
     tags = [tag for tag in cell.metadata.get("tags", []) if tag.lower() != "solution"]
-    names = [*tags, *(key for key, value in cell.metadata.items() if value)]
+    # Collapsible headings leave the key "hidden" on each cell that is folded away.
+    names = [*tags, *(key for key, value in cell.metadata.items() if value and key != "hidden")]
     odd = [n for n in names if n.lower() == "answer" or (_TOPICS | _STAFF) & set(_words(n))]
     odd += [f"nbgrader: {key}" for key in cell.metadata.get("nbgrader", {}).keys() - _NBGRADER_KEYS]
-    return (
-        f"Its tag or metadata '{odd[0]}' hides nothing from students. Tag the cell 'solution' "
-        "instead, or take that off"
-        if odd
-        else ""
-    )
+    return f"Its tag or metadata '{odd[0]}' hides nothing from students." if odd else ""

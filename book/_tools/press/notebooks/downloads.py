@@ -7,34 +7,31 @@ kept as it was. The code and outputs come from the executed notebook.
 
 import hashlib
 import json
-import mimetypes
+import os
 import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from press.notebooks import first_cells as install
-from press.pages import prose
 import nbformat
 from bs4 import BeautifulSoup, Comment, Tag
 from docutils import nodes
-from press.pages.chapters import files_of
-from press.notebooks.wheels import FIRST_RELEASE, wheel_name
 from markdownify import MarkdownConverter
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
-from sphinx.errors import ConfigError
-from sphinx.util import logging
 
-from icefish.tables import data_url
+from press import notes
+from press.notebooks import first_cells
+from press.notebooks.wheels import FIRST_RELEASE, wheel_name
+from press.pages import prose
+from press.pages.embedding import embedded, with_files_inside
+from press.pages.files import files_of
+from press.pages.page import Page, page_at
 
-logger = logging.getLogger(__name__)
 #: Carries a cell's place through the HTML. It is followed by what stands there, and by its index.
 MARK = "icefishcell"
-WIDGET_NOTE = "A widget goes here. Download the notebook, and run it, to use it."
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-_notes: list[str] = []
 _BROWSER_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 _SAVED = (
     "Your edits are saved in this browser. When a chapter is revised, its link opens the new text, "
@@ -55,10 +52,6 @@ def notebook_names(pages: set[str]) -> dict[str, str]:
     }
 
 
-def _embedded(file: Path) -> str:
-    return data_url(file.read_bytes(), mimetypes.guess_type(file)[0] or "")
-
-
 class _Converter(MarkdownConverter):
     def convert_img(self, element: Tag, *context: object, **more: object) -> str:
         """Markdown has no way to give an image's size, so an image stays HTML."""
@@ -71,19 +64,21 @@ def html_to_markdown(html: str, escape: bool = True) -> str:
     return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(html)
 
 
-def as_written(cell: NotebookNode, folder: Path) -> NotebookNode | None:
+def as_written(cell: NotebookNode, page: Page) -> NotebookNode | None:
     """A Markdown cell with its images inside it. None if it needs MyST, or another page."""
     for token in prose.tokens(cell.source):
         elsewhere = not str(token.attrs.get("href", "#")).startswith(("#", "http", "mailto:"))
         myst = token.type.startswith(("myst_", "colon_fence", "math_block_label"))
         if elsewhere or myst or prose.directive(token):
             return None
-    kept = nbformat.v4.new_markdown_cell(cell.source, attachments=cell.get("attachments", {}))
+    folder = page.path.parent
+    source = with_files_inside(cell.source, folder, page.root)
+    kept = nbformat.v4.new_markdown_cell(source, attachments=cell.get("attachments", {}))
     for name in prose.images(cell.source):
-        if ":" not in name and (folder / name).is_file():
+        if ":" not in name and os.path.isfile(folder / name):
             spelt = "|".join(map(re.escape, [name, quote(name), name.replace(" ", "%20")]))
-            place = rf"""(\]\(<?|\]: *|src *= *["']?)(?:{spelt})"""
-            kept.source = re.sub(place, rf"\g<1>{_embedded(folder / name)}", kept.source)
+            place = rf"""(\]\(<?|\]: *)(?:{spelt})"""
+            kept.source = re.sub(place, rf"\g<1>{embedded(folder / name)}", kept.source)
     return kept
 
 
@@ -134,9 +129,9 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
         text = " ".join(title.text.split())
         title.clear()
         title.append(soup.new_tag("strong", string=text))
-    for image in soup.select("img"):
+    for image in soup.select("img[src]"):
         if file := images.get(unquote(str(image["src"])).partition("_images/")[2]):
-            image["src"] = _embedded(file)
+            image["src"] = embedded(file)
         if width := re.search(r"width: ([\d.]+%?)", str(image.get("style"))):  # as Jupyter takes it
             image["width"] = width[1]
     for link in soup.select("a"):  # the other pages will not be beside the notebook
@@ -175,7 +170,7 @@ def copy_of(cell: NotebookNode, source: str | None = None, may_fail: bool = Fals
     return copy
 
 
-def to_cells(markdown: str, executed: NotebookNode, folder: Path) -> list[NotebookNode]:
+def to_cells(markdown: str, executed: NotebookNode, page: Page) -> list[NotebookNode]:
     """Interleave a page's prose with the code cells of its executed notebook."""
     first, *pieces = re.split(rf"{MARK}(stub|break|open|shut|)(\d+)", markdown)
     marks = list(zip(pieces[::3], map(int, pieces[1::3]), pieces[2::3]))
@@ -187,7 +182,7 @@ def to_cells(markdown: str, executed: NotebookNode, folder: Path) -> list[Notebo
     cells: list[NotebookNode] = []
     hidden = cells
     for i, cell in enumerate(executed.cells):
-        if i in followers and (cell.cell_type == "code" or as_written(cell, folder)):
+        if i in followers and (cell.cell_type == "code" or as_written(cell, page)):
             hidden = followers[i]
         elif cell.cell_type == "code":
             hidden.append(copy_of(cell))
@@ -203,7 +198,7 @@ def to_cells(markdown: str, executed: NotebookNode, folder: Path) -> list[Notebo
                 checks = [c for c in followers[i] if "check" in c.metadata.get("tags", [])]
                 cells += [copy_of(cell, cell.metadata.stub, may_fail=True)]
                 cells += [copy_of(check, check.source) for check in checks]
-        elif kind == "open" and (kept := as_written(cell, folder)):
+        elif kind == "open" and (kept := as_written(cell, page)):
             cells += [kept, *followers[i]]
             continue
         if text.strip():
@@ -224,17 +219,16 @@ def write(path: Path, cells: list[NotebookNode], kernel: dict[str, str]) -> None
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
 
 
-def extras_of(page: str, executed: NotebookNode) -> list[str]:
+def extras_of(page: Page, executed: NotebookNode) -> tuple[list[str], list[str]]:
     """The extras that a chapter's front matter asks for, and any others that it has used."""
-    extras = executed.metadata.get("extras", [])
-    if not isinstance(extras, list) or not set(extras) <= set(install.EXTRAS):
-        raise ConfigError(
-            f"{page}: extras must be a list of some of {', '.join(install.EXTRAS)}, such as "
-            f"[fem]; got {json.dumps(extras)}"
-        )
-    used = executed.metadata.get("used_extras", [])
-    given = {module for extra in extras for module in install.EXTRAS[extra]}
-    return extras + [extra for extra in used if not given >= set(install.EXTRAS[extra])]
+    known, asked = first_cells.EXTRAS, executed.metadata.get("extras", [])
+    if not (isinstance(asked, list) and all(str(extra) in known for extra in asked)):
+        said = f"extras must be a list of some of {', '.join(known)}, such as [fem]"
+        notes.note(page.name, "", f"{said}; got {json.dumps(asked)}, which is ignored.")
+        asked = []
+    given = {module for extra in asked for module in known[extra]}
+    loaded = set(executed.metadata.get("loaded", []))
+    return asked, [e for e in known if loaded >= set(known[e]) and not given >= set(known[e])]
 
 
 def add_notebooks(
@@ -243,50 +237,43 @@ def add_notebooks(
     """Write the page's notebooks, and offer them below its title."""
     if not re.search(rf"{MARK}\d", context.get("body", "")):
         return
-    name, source = notebook_names(app.env.found_docs)[page], Path(app.env.doc2path(page))
-    executed = nbformat.read(Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb", 4)
+    name = notebook_names(app.env.found_docs)[page]
+    source = page_at(app.srcdir, app.env.doc2path(page))
+    executed = nbformat.v4.reads(
+        (Path(app.outdir).parent / "jupyter_execute" / f"{page}.ipynb").read_text(encoding="utf-8")
+    )
     images = {copy: Path(app.srcdir, source) for source, copy in app.builder.images.items()}
-    cells = to_cells(to_markdown(context["body"], images), executed, source.parent)
+    cells = to_cells(to_markdown(context["body"], images), executed, source)
     code = [cell for cell in cells if cell.cell_type == "code"]
-    files, extras = files_of(source), extras_of(page, executed)
+    files, (asked, used) = files_of(source), extras_of(source, executed)
+    extras = asked + used
     if files:
-        cells.insert(0, folded(install.with_files(name, files)))
+        cells.insert(0, folded(first_cells.with_files(name, source)))
     download = f"_notebooks/{name}.ipynb"
-    write(Path(app.outdir, download), [folded(install.in_download(extras)), *cells], _KERNEL)
+    write(Path(app.outdir, download), [folded(first_cells.in_download(extras)), *cells], _KERNEL)
 
     def link(path: str, text: str, more: str = "") -> str:
         return f'<a {more}href="{context["pathto"](path, 1)}">{text}</a>'
 
     offers = [link(quote(download), "Download the notebook", "download ")]
     lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
-    if any(WIDGET_NOTE in str(cell.outputs) for cell in code):
-        _notes.append(
-            f"{source.name}: a page cannot show a widget, and says so. For a figure that moves "
-            "there too, use slider(draw, values), from icefish.plotting."
-        )
-    if lacking := " or ".join(install.lacking_in_browser([c.source for c in code], files, extras)):
+    if lacking := first_cells.lacking_in_browser([cell.source for cell in code], files, extras):
         lite.unlink(missing_ok=True)
-        offers.insert(0, f"This chapter cannot run in a browser, which does not have {lacking}.")
-        _notes.append(
-            f'{source.name} has no link "Run in your browser", since that would lack {lacking}. '
-            "For one, use only the libraries in book/_tools/press/notebooks/pyodide.txt, and no shell command."
-        )
+        absent = " or ".join(lacking)
+        offers.insert(0, f"This chapter cannot run in a browser, which does not have {absent}.")
+        if lacking != first_cells.lacking_in_browser([], {}, asked):  # or its author knows
+            said = f'It has no link "Run in your browser", since that would lack {absent}.'
+            notes.note(source.name, "", said)
     else:
         for cell in code:  # so that every number a reader sees there is their own
             cell.outputs, cell.execution_count = [], None
-        first = nbformat.v4.new_code_cell(install.in_browser(extras, files))
+        first = nbformat.v4.new_code_cell(first_cells.in_browser(extras, files))
         write(lite, [nbformat.v4.new_markdown_cell(_SAVED), first, *cells], _BROWSER_KERNEL)
         address = f"lite/notebooks/index.html?path={quote(lite.name)}"
         offers.insert(0, link(address, "Run in your browser", 'class="icefish-run" '))
         offers.append(link("lite/tree/index.html", "Your saved copies"))
     offer = f'<p class="icefish-notebook">{" ".join(offers)}</p>'
     context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)
-
-
-def give_notes(app: Sphinx, exception: Exception | None) -> None:
-    """Say what could not be carried over, last of all, where it will be seen."""
-    while _notes:
-        logger.info(f"Note: {_notes.pop(0)}")
 
 
 def wheel_role(
@@ -303,4 +290,3 @@ def setup(app: Sphinx) -> None:
     app.add_role("wheel", wheel_role)
     app.connect("doctree-read", mark_cells)
     app.connect("html-page-context", add_notebooks, priority=800)
-    app.connect("build-finished", give_notes, priority=1000)

@@ -14,8 +14,9 @@ import zipfile
 from pathlib import Path
 
 from press.pages import code
+from press.pages.files import files_of
+from press.pages.page import Page
 from press.notebooks.wheels import pyodide_modules
-from sphinx.errors import ConfigError
 
 #: The modules that each extra provides.
 EXTRAS = {"bounds": ["flint"], "fem": ["skfem"], "shapes": ["skfem", "shapely", "pythoncdt"]}
@@ -29,9 +30,8 @@ def _cell(name: str) -> str:
 
 
 def _helpers(files: dict[str, Path]) -> list[str]:
-    return [
-        path.read_text("utf-8-sig", "replace") for path in files.values() if path.suffix == ".py"
-    ]
+    modules = [path for path in files.values() if path.suffix == ".py" and path.is_file()]
+    return [path.read_text("utf-8-sig", "replace") for path in modules]
 
 
 def lacking_in_browser(cells: list[str], files: dict[str, Path], extras: list[str]) -> list[str]:
@@ -43,8 +43,7 @@ def lacking_in_browser(cells: list[str], files: dict[str, Path], extras: list[st
     needed = {module for source in sources for module in code.imports(source, guarded=False)}
     needed |= {module for extra in extras for module in EXTRAS[extra]}
     lacking = sorted(needed - (there - _NOT_IN_A_BROWSER))
-    scripts = ("%%bash", "%%sh", "%%script", "%%cmd")
-    shell = any(code.calls(cell) & _SHELL or cell.lstrip().startswith(scripts) for cell in cells)
+    shell = any(code.calls(cell) & _SHELL or code.is_script(cell) for cell in cells)
     return lacking + ["a shell"] * shell
 
 
@@ -69,17 +68,21 @@ def in_download(extras: list[str]) -> str:
     """The first cell for any other Jupyter."""
     site = os.environ.get("ICEFISH_SITE_URL", "").rstrip("/")
     if site and not site.startswith(("http://", "https://")):
-        raise ConfigError(f"ICEFISH_SITE_URL must start with https:// or http://; got {site!r}")
+        raise SystemExit(f"ICEFISH_SITE_URL must start with https:// or http://; got {site!r}")
     cell = _cell("download").replace('site = ""', f"site = {site!r}")
     return cell.replace("extras=[]", f"extras={extras}").rstrip()
 
 
-def with_files(chapter: str, files: dict[str, Path]) -> str:
-    """A cell that holds `files`. Their folder is named for their contents, so it is never stale."""
+def with_files(name: str, page: Page) -> str:
+    """A cell that holds a chapter's files. Their folder is named for them, so it is never stale."""
+    files = files_of(page).values()
+    top = Path(os.path.commonpath([page.path.parent, *files]))
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
-        for name, path in files.items():
-            archive.writestr(zipfile.ZipInfo(name), path.read_bytes(), zipfile.ZIP_DEFLATED)
-    folder = f"{chapter}-files-{hashlib.sha256(stream.getvalue()).hexdigest()[:8]}"
+        for path in files:
+            entry = zipfile.ZipInfo(path.relative_to(top).as_posix() + "/" * path.is_dir())
+            archive.writestr(entry, b"" if path.is_dir() else path.read_bytes(), zipfile.ZIP_DEFLATED)
+    folder = f"{name}-files-{hashlib.sha256(stream.getvalue()).hexdigest()[:8]}"
+    inner = page.path.parent.relative_to(top).as_posix()
     packed = base64.b64encode(stream.getvalue()).decode()
-    return f"{_cell('files')}\n\nunpack_files{(folder, packed)}"
+    return f"{_cell('files')}\n\nunpack_files{(folder, inner, packed)}"

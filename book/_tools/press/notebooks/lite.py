@@ -11,8 +11,9 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from press.notebooks import wheels
-from press.pages.chapters import files_below
-from press.run.freshness import digest, inputs
+from press.pages.files import files_below
+from press.pages.prose import ROOT
+from press.run.store import STORE, digest, folder_digest, inputs
 from press.notebooks.downloads import notebook_names
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
@@ -90,21 +91,23 @@ def finish(app: Sphinx, exception: Exception | None) -> None:
     """Bring the site's JupyterLite up to date."""
     if exception or app.builder.name != "html":
         return
-    root, target = Path(app.srcdir), Path(app.outdir, "lite")
-    notebooks, stamp = Path(app.doctreedir, "lite"), Path(app.doctreedir, "lite-state")
+    target, notebooks = Path(app.outdir, "lite"), Path(app.doctreedir, "lite")
     names = set(notebook_names(app.env.found_docs).values())
-    for notebook in [*files_below(notebooks), *files_below(Path(app.outdir, "_notebooks"))]:
+    for notebook in files_below(notebooks):
         if notebook.stem not in names:  # its chapter has left the book
             notebook.unlink()
 
-    sources = [root / name for name in ("pyproject.toml", "README.md", "LICENSE")]
-    sources += files_below(Path(__file__).parent)
-    made_from = digest({path.name: path for path in sources})
-    state = f"{inputs()} {made_from} {os.environ.get('ICEFISH_PYODIDE_URL')}"
-    if not (target.exists() and stamp.exists() and stamp.read_text() == state):
-        stamp.unlink(missing_ok=True)
-        build_lite(root, target)
-        stamp.write_text(state)
+    # It is the same for both editions, so it is built once, into the store.
+    settings = digest({name: ROOT / name for name in ("pyproject.toml", "LICENSE")})
+    facts = inputs(), settings, folder_digest(Path(__file__).parent), os.getenv("ICEFISH_PYODIDE_URL")
+    stamp = f".made-from-{hashlib.sha256(str(facts).encode()).hexdigest()[:16]}"
+    if not (target / stamp).exists():
+        if not (STORE / "lite" / stamp).exists():
+            build_lite(ROOT, STORE / "lite")
+            (STORE / "lite" / stamp).touch()
+        shutil.rmtree(target, ignore_errors=True)
+        shutil.copytree(STORE / "lite", target, ignore=shutil.ignore_patterns(stamp))
+        (target / stamp).touch()
     add_files(files_below(notebooks), target)
 
 

@@ -68,9 +68,9 @@ def libraries() -> list[Path]:
             command += [f"--python-version={PYODIDE_PYTHON_VERSION}", f"{name}=={version(name)}"]
             done = subprocess.run(command, capture_output=True, errors="replace")
             if done.returncode:
-                raise RuntimeError(
-                    f"could not fetch {name} for browsers, which takes the network once. Run "
-                    f"`python -m press.notebooks.wheels` when you have it.\n{done.stderr}"
+                raise SystemExit(
+                    f"could not fetch {name} for browsers, which takes the network once. Build "
+                    f"again when you have it.\n{done.stderr}"
                 )
         wheels.append(next(store.glob(pattern)))
     return wheels
@@ -81,6 +81,8 @@ def build_package(root: Path, folder: Path) -> None:
     for release in {__version__, FIRST_RELEASE, _LINKED}:
         settings = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))
         settings["project"] |= {"version": release, "dynamic": []}
+        for key in ("readme", "urls"):  # which may lead students to the repository
+            settings["project"].pop(key, None)
         installer = {
             str(Path(__file__).parent / "cells/installer.py"): "icefish/installer/__main__.py"
         }

@@ -33,10 +33,15 @@ def parse(source: str) -> Code | None:
         python = "".join(TransformerManager().do_token_transforms(lines))
         with warnings.catch_warnings(action="ignore"):  # running the cell will give them
             tree = ast.parse(python)
-    except SyntaxError:
+    except (SyntaxError, ValueError):
         return None
     found = tokenize.generate_tokens(io.StringIO(python).readline)
     return Code(tree, {t.start[0] - 1: t.string for t in found if t.type == tokenize.COMMENT})
+
+
+def is_script(source: str) -> bool:
+    """Whether a cell is for the shell."""
+    return source.lstrip().startswith(("%%bash", "%%sh", "%%script", "%%cmd"))
 
 
 def _nodes(node: ast.AST, guarded: bool) -> Iterator[ast.AST]:

@@ -16,7 +16,10 @@ from markdown_it.token import Token
 from myst_parser.config.main import MdParserConfig
 from myst_parser.parsers.mdit import create_md_parser
 from myst_parser.parsers.parse_html import tokenize_html
+from nbformat import NotebookNode
 
+#: The top folder of the project.
+ROOT = Path(__file__).resolve().parents[4]
 #: The directives whose bodies are not Markdown.
 _VERBATIM = set("code code-block code-cell eval-rst math raw raw-cell sourcecode toctree".split())
 #: An environment, or LaTeX's brackets with their backslashes doubled.
@@ -27,10 +30,15 @@ _ENVIRONMENT = re.compile(
 
 
 @cache
+def config() -> dict[str, Any]:
+    """_config.yml."""
+    return dict(yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8")))
+
+
+@cache
 def settings() -> MdParserConfig:
-    """All that _config.yml says to MyST."""
-    config = yaml.safe_load((Path(__file__).parents[4] / "_config.yml").read_text(encoding="utf-8"))
-    given = config["parse"] | config["sphinx"]["config"]
+    """All that it says to MyST."""
+    given = config()["parse"] | config()["sphinx"]["config"]
     return MdParserConfig(**{key[5:]: given[key] for key in given if key.startswith("myst_")})
 
 
@@ -44,6 +52,15 @@ def _environment(state: StateInline, silent: bool) -> bool:
     return bool(found)
 
 
+def _dollar(state: StateInline, silent: bool) -> bool:
+    """A parser's rule: classic Jupyter wants two backslashes before a dollar that is only that."""
+    found = state.src.startswith("\\\\$", state.pos, state.posMax)
+    if found:
+        state.pending += "" if silent else "$"
+        state.pos += 3
+    return found
+
+
 def _outside_formulas(rule: Any) -> Any:
     """`rule`, but unable to end a paragraph in mid-formula, as at a line that starts with +."""
 
@@ -52,15 +69,19 @@ def _outside_formulas(rule: Any) -> Any:
             above = "".join(state.getLines(state.line, line, 0, False).split("`")[::2])
             if above.count("$$") % 2 or above.count("\\begin{") > above.count("\\end{"):
                 return False
+            below = state.getLines(line, line + 1, 0, False).lstrip()
+            if above.count("$") % 2 and below.startswith("\\begin{"):
+                return False
         return bool(rule(state, line, end, silent))
 
     return guarded
 
 
-def new_parser(config: MdParserConfig, renderer: Any = RendererHTML) -> MarkdownIt:
-    """MyST's parser, with the two liberties that Jupyter allows a formula."""
-    parser = create_md_parser(config, renderer).disable("front_matter")  # cells have none
+def new_parser(options: MdParserConfig, renderer: Any = RendererHTML) -> MarkdownIt:
+    """MyST's parser, with the liberties that Jupyter allows a formula."""
+    parser = create_md_parser(options, renderer).disable("front_matter")  # cells have none
     parser.inline.ruler.before("escape", "environment", _environment)
+    parser.inline.ruler.before("math_inline", "dollar", _dollar)
     for rule in parser.block.ruler.__rules__:
         if "paragraph" in rule.alt:
             parser.block.ruler.at(rule.name, _outside_formulas(rule.fn), {"alt": rule.alt})
@@ -119,6 +140,21 @@ def tokens(text: str) -> tuple[Token, ...]:
     return tuple(_walk(_parser().parse(text + "\n"), range(0), 0))
 
 
+def headings(text: str) -> list[tuple[str, str]]:
+    """The tag and the text of each heading that is not inside a list, a box or the like."""
+    found = _parser().parse(text + "\n") if re.search("[#=-]", text) else []
+    pairs = zip(found, found[1:])
+    return [(a.tag, b.content) for a, b in pairs if a.type == "heading_open" and not a.level]
+
+
+def title_of(notebook: NotebookNode) -> str:
+    """A page's first heading with one #, or "" if it has none."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
+    shown = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
+    found = (text for cell in shown for tag, text in headings(cell.source) if tag == "h1" and text)
+    return next(found, "")
+
+
 def labels(text: str) -> Iterator[tuple[int, str]]:
     """Each heading, each <summary> and each emphasis that leads a line, with its line's number."""
     found = [token for token in tokens(text) if token.type != "text" or token.content.strip()]
@@ -147,10 +183,31 @@ def evals(text: str) -> list[str]:
     ]
 
 
+def in_html(html: str) -> set[str]:
+    """The addresses that some HTML loads or links to, as they are written."""
+    tags = tokenize_html(html).walk()
+    return {tag.attrs[key] for tag in tags for key in ("src", "href", "poster") if tag.attrs[key]}
+
+
 def images(text: str) -> set[str]:
     """The address of each image, whether it is written in Markdown or in HTML."""
     found = [token.attrs["src"] for token in tokens(text) if token.type == "image"]
     for token in tokens(text):
         if token.type == "html_inline":
             found += [image.attrs["src"] for image in tokenize_html(token.content).find("img")]
-    return {unquote(str(address)) for address in found}
+    return {unquote(str(address)) for address in found if address}
+
+
+def addresses(text: str) -> set[str]:
+    """All that may be the path of a file to show, to include or to offer. A link's is not here."""
+    found = images(text)
+    for token in tokens(text):
+        if token.type in ("html_inline", "html_block"):
+            found |= {
+                unquote(a) for a in in_html(token.content) if not a.endswith((".md", ".ipynb"))
+            }
+        elif token.type == "myst_role" and token.meta["name"] == "download":
+            found.add(token.content.rpartition("<")[2].rstrip(">"))
+        elif directive(token):  # an option may have one, and so may reStructuredText
+            found |= {argument(token), *re.findall(r"(?m)(?:file:|::) +(.+)$", token.content)}
+    return {address for address in found if 0 < len(address) < 256}

@@ -16,7 +16,7 @@ from icefish import COLD_WATER, Disc, LineMode, Strip, critical_bond, solve, sol
 from icefish.method.section import HALF_WIDTH, HEIGHT, Section
 from icefish.support.checks import Array
 from icefish.thick import water_for
-from press.run.freshness import inputs
+from press.run.store import STORE, inputs
 
 MOBILITY = 1.0
 DRAFTS = (0, 0.1, 0.3)
@@ -135,9 +135,9 @@ def add_scripts(
         if f'data-script="{name}"' not in context.get("body", ""):
             continue
         digest = hashlib.sha256(Path(__file__).read_bytes() + inputs().encode()).hexdigest()[:16]
-        saved = Path(app.doctreedir).parent / "runs" / f"{name}-{digest}.json"
+        saved = STORE / "full" / f"{name}-{digest}.json"
         if not saved.exists():
-            saved.parent.mkdir(exist_ok=True)
+            saved.parent.mkdir(parents=True, exist_ok=True)
             saved.write_text(json.dumps(compute(), separators=(",", ":")))
         code = [
             Path(__file__).with_name(f"{part}.js").read_text("utf-8") for part in ("wave", name)

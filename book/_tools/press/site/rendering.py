@@ -3,19 +3,22 @@
 MyST's extensions do most of that. The `Renderer` adds what they lack, for the site and the PDF.
 """
 
+import copy
 import os
 import re
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote
 
 import myst_nb.sphinx_
 import nbformat
 from docutils import nodes
+from docutils.parsers.rst import directives
 from markdown_it.tree import SyntaxTreeNode
 from myst_parser.mdit_to_docutils.base import token_line
 from myst_parser.parsers.parse_html import tokenize_html
-from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util import logging
@@ -23,7 +26,11 @@ from sphinx.util import logging
 from press.editions.split import editions
 from press.notebooks.downloads import MARK, html_to_markdown
 from press.pages import prose
-from press.pages.chapters import read
+from press.pages.embedding import is_local, with_files_inside
+from press.pages.files import follow
+from press.pages.page import page_at
+from press.run.replay import stand_in
+from press.site.pdf import CELL, END
 
 logger = logging.getLogger(__name__)
 #: The environments that LaTeX allows only outside a formula. Jupyter allows them inside $$ too.
@@ -34,77 +41,142 @@ _DEFINITION = re.compile(r"\\(?:re)?newcommand\s*\{?(\\[A-Za-z]+)\}?")
 #: What the PDF makes of HTML's tags for a few words.
 _LATEX = dict(b="textbf", strong="textbf", i="emph", em="emph", u="underline", code="texttt")
 _LATEX |= dict(sub="textsubscript", sup="textsuperscript", kbd="texttt")
+#: The tags that change all the rest of a page if they are left open.
+_SPILLING = {*_LATEX, "a", "center", "details", "div", "font", "small", "span", "table"}
 
 
-def _headings(notebook: NotebookNode) -> list[tuple[str, str]]:
-    """The tag and the text of each heading."""
-    cells = [prose.tokens(c.source) for c in notebook.cells if c.cell_type == "markdown"]
-    pairs = [pair for tokens in cells for pair in zip(tokens, tokens[1:])]
-    return [(first.tag, text.content) for first, text in pairs if first.type == "heading_open"]
+def _anchor(heading: str) -> str:
+    return heading.replace(" ", "-").replace('"', "")
 
 
-def read_page(app: Sphinx, page: str, source: list[str]) -> None:
+def read_page(app: Sphinx, name: str, source: list[str]) -> None:
     """Replace a page's text by its notebook, without the marks."""
-    path = Path(app.env.doc2path(page))
-    notebook, _ = editions(read(path), os.path.relpath(path, app.srcdir))
+    notebook = copy.deepcopy(editions(page_at(app.srcdir, app.env.doc2path(name))).full)
     for cell in notebook.cells:
         if cell.cell_type == "raw" and "format" not in cell.metadata:  # Jupyter shows its text
             cell.cell_type, cell.source = "markdown", f"````text\n{cell.source}\n````"
-    if path.suffix == ".ipynb" and [tag for tag, _ in _headings(notebook)[:1]] != ["h1"]:
-        notebook.cells.insert(0, nbformat.v4.new_markdown_cell(f"# {path.stem}"))
-    notebook.nbformat_minor = 5
-    for number, cell in enumerate(notebook.cells):
-        cell.id = f"cell-{number}"
-    source[0] = nbformat.writes(notebook)
+    source[0] = nbformat.v4.writes(notebook)
 
 
 class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     """Turns the parser's tokens into Sphinx's nodes. Each method is named for a kind of token."""
 
+    current_node: nodes.Element
+
     def setup_render(self, options: Any, env: Any) -> None:
         super().setup_render(options, env)
-        self._from_jupyter = str(self.document["source"]).endswith(".ipynb")
+        self._page = page_at(
+            self.sphinx_env.srcdir, self.sphinx_env.doc2path(self.sphinx_env.docname)
+        )
+        self._from_jupyter = self._page.path.suffix == ".ipynb"
         self._in_print = self.sphinx_env.app.builder.format == "latex"
         self._levels: list[str] = []  # the tags of the headings that we are under
         self._attachments: dict[str, dict[str, str]] = {}
+        self._open: list[str] = []  # the tags of HTML that this cell has not yet closed
+
+    def _note(self, token: SyntaxTreeNode, text: str) -> None:
+        logger.warning(text, location=f"{self._page.path}:{token_line(token, 0)}")
 
     def _raw(self, html: str = "", latex: str = "") -> None:
         kind, text = ("latex", latex) if self._in_print else ("html", html)
         self.current_node.append(nodes.raw("", text, format=kind))
+
+    def render_nb_initialise(self, token: SyntaxTreeNode) -> None:
+        super().render_nb_initialise(token)
+        if not prose.title_of(self.nb_client.notebook):
+            self.nested_render_text("# " + re.sub(r"([^\w ]|_)", r"\\\1", self._page.path.stem), 0)
+
+    @contextmanager
+    def _cell(self, token: SyntaxTreeNode) -> Iterator[None]:
+        """Tell `pdf` where a cell starts, and let nothing in it stop the build."""
+        index, holder = token.meta["index"], self.current_node
+        if self._in_print:
+            self._raw(latex=f"\n{CELL}{self._page.name} {index}\n")
+        try:
+            yield
+        except Exception as error:  # from any directive of any extension
+            self._note(token, f"This is shown as it was typed, because of {error!r:.200}.")
+            source = self.nb_client.notebook.cells[index].source
+            if not isinstance(self.current_node, nodes.section):
+                self.current_node = holder
+            self.current_node.append(nodes.literal_block("", source, language="text"))
+        if self._in_print:
+            self._raw(latex=f"\n{END}\n")
+
+    def render_nb_cell_code(self, token: SyntaxTreeNode) -> None:
+        with self._cell(token):
+            super().render_nb_cell_code(token)
 
     def render_nb_cell_markdown(self, token: SyntaxTreeNode) -> None:
         index = token.meta["index"]
         self._attachments = self.nb_client.notebook.cells[index].get("attachments", {})
         if self._from_jupyter:  # so that the download can have the same cells
             self._raw(f"<!--{MARK}open{index}-->")
-        self.render_children(token)
-        if self._from_jupyter:
+        with self._cell(token):
+            self.render_children(token)
+        if self._from_jupyter:  # where no tag reaches beyond its cell
+            self._raw("".join(f"</{name}>" for name in reversed(self._open)))
             self._raw(f"<!--{MARK}shut{index}-->")
+            self._open.clear()
 
     def render_heading(self, token: SyntaxTreeNode) -> None:
-        """Jupyter allows any level anywhere. Sphinx wants one title, and no level skipped."""
-        if self._from_jupyter and isinstance(self.current_node, nodes.document | nodes.section):
-            self._levels[1:] = [tag for tag in self._levels[1:] if tag < token.tag]
-            self._levels.append(token.tag)
+        """Jupyter allows any level anywhere. Sphinx wants one title first, and no level skipped."""
+        text, written = token.children[0].content, token.tag
+        if self._from_jupyter and (anchor := _anchor(text)) != nodes.make_id(anchor):
+            self._raw(f'<span id="{anchor}"></span>')
+        if not isinstance(self.current_node, nodes.document | nodes.section):
+            super().render_heading(token)
+        elif not (text and (self._levels or written == "h1")):  # so it starts no section
+            with self.current_node_context(nodes.container(), append=True):
+                super().render_heading(token)
+        else:
+            self._levels[1:] = [tag for tag in self._levels[1:] if tag < written]
+            self._levels.append(written)
             token.to_tokens()[0].tag = f"h{len(self._levels)}"
-            anchor = token.children[0].content.replace(" ", "-").replace('"', "")
-            self._raw(f'<span id="{anchor}"></span>' * (anchor != nodes.make_id(anchor)))
-        super().render_heading(token)
+            if token.tag != written and not self._from_jupyter:
+                self._note(token, f"This heading is set at level {len(self._levels)}: {text}")
+            above = [] if self._levels[1:] or not self._in_print else self.document.children[:]
+            super().render_heading(token)
+            self.current_node["classes"] += ["icefish-minor"] * (token.tag < written > "h3")
+            for node in above:  # which would end the chapter before
+                if not isinstance(node, nodes.target | nodes.field_list):
+                    self.document.remove(node)
+                    self.current_node.append(node)
+
+    @cached_property
+    def _anchors(self) -> set[str]:
+        """In Jupyter, a link may lead to a heading by its text, or to an anchor made in HTML."""
+        cells = [c.source for c in self.nb_client.notebook.cells if c.cell_type == "markdown"]
+        anchors = {_anchor(text) for source in cells for _, text in prose.headings(source)}
+        tags = [tag for source in cells for tag in tokenize_html(source).walk()]
+        return anchors | {
+            *map(nodes.make_id, anchors),
+            *(t.attrs[k] for t in tags for k in ("id", "name")),
+        }
 
     def render_link_anchor(self, token: SyntaxTreeNode, target: str) -> None:
-        """In Jupyter, a link may lead to a heading by its text, or to an anchor made in HTML."""
-        notebook = self.nb_client.notebook
-        anchors = {text.replace(" ", "-") for _, text in _headings(notebook)}
-        anchors |= set(map(nodes.make_id, anchors))
-        for cell in notebook.cells:
-            for tag in tokenize_html(cell.source).walk():
-                anchors |= {tag.attrs["id"], tag.attrs["name"]}
-        if not (self._from_jupyter and unquote(target[1:]) in anchors):
+        if not (self._from_jupyter and unquote(target[1:]) in self._anchors):
             super().render_link_anchor(token, target)
         elif self._in_print:
             self.render_children(token)
         else:
             self.render_link_url(token)
+
+    def render_directive(
+        self, token: SyntaxTreeNode, name: str, *more: Any, **options: Any
+    ) -> None:
+        """MyST would drop one that it does not know, such as R Markdown's {python}."""
+        if directives.directive(name, self.language_module_rst, self.document)[0]:
+            super().render_directive(token, name, *more, **options)
+        else:
+            self._note(token, f"There is no directive {{{name}}}, so it is shown as plain text.")
+            self.current_node.append(nodes.literal_block("", token.content, language="text"))
+
+    def render_table(self, token: SyntaxTreeNode) -> None:
+        super().render_table(token)
+        *_, group = self.current_node.findall(nodes.tgroup)
+        if not isinstance(group[-1], nodes.tbody):  # Sphinx needs one, even if there is only a head
+            group.append(nodes.tbody())
 
     def render_hr(self, token: SyntaxTreeNode) -> None:  # which Sphinx bars next to a heading
         self._raw("<hr>", r"\par\noindent\hrulefill\par")
@@ -127,28 +199,41 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         super().render_image(token)
         self._locate(str(token.attrs["src"]))
 
+    def _placed(self, token: SyntaxTreeNode) -> str:
+        """HTML with its files inside it, and with no link that leads nowhere."""
+        env, folder = self.sphinx_env, self._page.path.parent
+        html = with_files_inside(token.content, folder, self._page.root)
+        for address in filter(is_local, prose.in_html(token.content)):
+            path, mark, part = address.partition("#")
+            env.note_dependency(str(file := follow(folder, unquote(path))))
+            if address in prose.in_html(html):
+                new = f'="{quote(os.path.splitext(unquote(path))[0])}.html{mark}{part}"'
+                if env.path2doc(str(file)) not in env.found_docs:
+                    self._note(token, f"unknown document: {address!r}")
+                    new = ""
+                given = rf"""(?i)(src|href|poster) *= *(["']?){re.escape(address)}\2"""
+                html = re.sub(given, rf"\1{new}" if new else "", html)
+        return html
+
     def render_html_inline(self, token: SyntaxTreeNode) -> None:
         """One tag. MyST's extension html_image takes an <img>, and the PDF a few others."""
         name = "".join(re.findall(r"^</?(\w+)", token.content)).lower()
         tags = [t.content.lower() for t in token.siblings if t.type == "html_inline"]
-        if name == "a" and (
-            address := "".join(t.attrs["href"] for t in tokenize_html(token.content))
-        ):
-            if not (urlsplit(address).scheme or address.startswith(("#", "//"))):
-                logger.warning(
-                    f"a link in HTML cannot lead to a file. Write it as [text]({address}).",
-                    location=self.current_node,
-                )
-        if name == "img":
+        if name in _SPILLING and token.content[1] != "/":
+            self._open.append(name)
+        elif name in _SPILLING and name in self._open:
+            self._open.remove(name)
+        elif name in _SPILLING and self._from_jupyter:  # it would close one of the theme's
+            return
+        if name == "img" and (given := tokenize_html(token.content)[0].attrs)["src"]:
             super().render_html_block(token)
-            given = tokenize_html(token.content)[0].attrs
             image = self._locate(given["src"])
             if width := re.search(r"(?<!-)width: *([\d.]+(px|%))", given["style"]):
                 image["width"] = width[1]
         elif name in _LATEX and tags.count(f"<{name}>") == tags.count(f"</{name}>") > 0:
             self._raw(token.content, "}" if token.content[1] == "/" else f"\\{_LATEX[name]}{{")
         else:
-            self._raw(token.content, r"\leavevmode\newline " if name == "br" else "")
+            self._raw(self._placed(token), r"\leavevmode\newline " if name == "br" else "")
 
     def render_html_block(self, token: SyntaxTreeNode) -> None:
         """MyST would pass it on whole, without its images and formulas, and not to the PDF."""
@@ -175,7 +260,9 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     render_amsmath = render_math_block = render_math_inline_double = _formula
 
     def render_math_inline(self, token: SyntaxTreeNode) -> None:
-        if not self._defines(token.content):
+        if _DISPLAY.search(token.content):
+            self._formula(token)
+        elif not self._defines(token.content):
             super().render_math_inline(token)
 
     def _defines(self, tex: str) -> bool:
@@ -187,24 +274,14 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
 
     def render_text(self, token: SyntaxTreeNode) -> None:
         if "$$" in token.content or "\\begin{" in token.content:
-            logger.warning(
-                f"this formula was not read as one: {token.content}\nClose it, and put a blank "
-                "line above it and another below it.",
-                location=self.current_node,
-            )
+            fix = "Close it, and put a blank line above it and another below it."
+            self._note(token, f"This is not read as a formula: {token.content:.80}\n{fix}")
         super().render_text(token)
-
-
-def mend_labels(app: Sphinx, exception: Exception | None) -> None:
-    """sphinx-exercise puts a file's name in a label as it is, and LaTeX takes no # or % there."""
-    for file in Path(app.outdir).glob("*.tex"):
-        tex = file.read_text(encoding="utf-8")
-        tex = re.sub(r"\\label\{[^\\}]*", lambda label: re.sub("[#%~]", "_", label[0]), tex)
-        file.write_text(tex, encoding="utf-8")
 
 
 def setup(app: Sphinx) -> None:
     """Take over MyST-NB's parser, for which it has no hook."""
-    vars(myst_nb.sphinx_)["create_md_parser"] = lambda config, _: prose.new_parser(config, Renderer)
+    stand_in(
+        myst_nb.sphinx_, "create_md_parser", lambda given, _: prose.new_parser(given, Renderer)
+    )
     app.connect("source-read", read_page)
-    app.connect("build-finished", mend_labels)

@@ -12,10 +12,12 @@ from urllib.parse import quote
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.errors import SphinxError
-from sphinx_exercise.nodes import solution_node
+from sphinx_exercise.nodes import solution_node, solution_start_node
+
+from press import notes
 
 _EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
+_SOLUTIONS = (solution_node, solution_start_node)
 _SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', re.DOTALL)
 
 
@@ -34,8 +36,9 @@ def link_repository(app: Sphinx, config: Config) -> None:
 
 def refuse_solutions(app: Sphinx, doctree: nodes.document) -> None:
     """A second guard for the student edition, which asks Sphinx and not our own reading."""
-    if app.config.icefish_student and any(doctree.findall(solution_node)):
-        raise SphinxError(f"{app.env.docname} has a solution. Write it in a page's own Markdown.")
+    if app.config.icefish_student and any(doctree.findall(lambda n: isinstance(n, _SOLUTIONS))):
+        said = "It has a solution that no mark covers. Write it in a page's own Markdown."
+        notes.fail(app.env.doc2path(app.env.docname, False), "", said)
 
 
 def finish_page(
@@ -83,6 +86,6 @@ def setup(app: Sphinx) -> None:
     """Register the handlers."""
     app.add_config_value("icefish_student", False, "env")
     app.connect("config-inited", link_repository)
-    app.connect("doctree-read", refuse_solutions)
+    app.connect("doctree-read", refuse_solutions, priority=300)
     app.connect("html-page-context", finish_page, priority=900)
     app.connect("build-finished", drop_icon_script)

@@ -7,13 +7,14 @@ import zipfile
 from pathlib import Path
 
 
-def unpack_files(folder: str, packed: str) -> None:
-    if Path.cwd().name != folder:
-        Path(folder).mkdir(exist_ok=True)
-        os.chdir(folder)
+def unpack_files(folder: str, inner: str, packed: str) -> None:
+    here = Path.cwd()  # which is inside the folder if this cell has run before
+    top = next((path for path in [here, *here.parents] if path.name == folder), here / folder)
     archive = zipfile.ZipFile(io.BytesIO(base64.b64decode(packed)))
     for name in archive.namelist():
-        if not Path(name).exists():  # so that your changes to them are kept
-            archive.extract(name)
+        if not (top / name).exists():  # so that your changes to them are kept
+            archive.extract(name, top)
+    (top / inner).mkdir(parents=True, exist_ok=True)
+    os.chdir(top / inner)
     sys.path.insert(0, os.getcwd())
     print(f"The chapter's files are in {folder}.")

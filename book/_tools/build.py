@@ -1,0 +1,7 @@
+"""What `make` runs, for where there is none: ``build.py book``, ``preview``, ``student``, …"""
+
+import sys
+
+from press.commands import main
+
+main(" ".join(sys.argv[1:]))

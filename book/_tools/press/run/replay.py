@@ -1,0 +1,156 @@
+"""Give MyST-NB each chapter's outputs from its run, in the form in which Jupyter shows them."""
+
+import os
+import re
+from collections import defaultdict, deque
+from pathlib import Path
+
+import myst_nb.core.execute
+import nbformat
+from myst_nb.core.execute.base import NotebookClientBase
+from nbformat import NotebookNode
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from press import notes
+from press.editions.split import editions
+from press.pages.files import note_mere_mentions
+from press.pages.page import Page, page_at
+from press.run.kernel import FIXES, in_brief
+from press.run.store import run_all
+
+LIVE_ONLY = "A widget or a live figure goes here. Download the notebook, and run it, to use it."
+_WIDGET = "application/vnd.jupyter.widget-view+json"
+_SHOWABLE = re.compile(r"text/|image/|application/(javascript|pdf|papermill)")
+_PLAIN_PLOT = {"image/png", "text/plain"}
+_ONE_FORMULA = re.compile(r"\s*(\$+)[^$]*\1\s*")
+_runs: dict[Path, tuple[Page, NotebookNode]] = {}
+
+
+def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
+    """Find or make a run of each page that is about to be read. Here the build may stop."""
+    pages = [page_at(app.srcdir, env.doc2path(name)) for name in names]
+    runs = run_all(pages)
+    for page in pages:
+        _runs[page.path] = page, runs.get(page) or nbformat.v4.new_notebook()
+        note_mere_mentions(page)
+        notes.notes.update(editions(page).notes)
+        code = [cell for cell in page.notebook.cells if cell.cell_type == "code"]
+        done = [step for step in _runs[page.path][1].cells if "eval" not in step.metadata.tags]
+        for cell, step in zip(code, done):
+            for error in [output for output in step.outputs if output.get("ename") in FIXES]:
+                if cell.metadata.get("may_fail"):  # but an answer can make nothing except a file
+                    say = notes.note if error.ename == "FileNotFoundError" else notes.fail
+                    say(page.name, cell.metadata.place, in_brief(error))
+    notes.stop_if_failed()
+
+
+def _as_in_a_terminal(text: str) -> str:
+    """A carriage return goes back to the start of its line, and a backspace by one letter."""
+    lines = []
+    for line in text.split("\n"):
+        shown = ""
+        for part in line.split("\r"):
+            while part != (shorter := re.sub("[^\b]\b", "", part)):
+                part = shorter
+            shown = part + shown[len(part) :]
+        lines.append(shown)
+    return "\n".join(lines)
+
+
+def _joined(outputs: list[NotebookNode]) -> list[NotebookNode]:
+    """A stream comes in pieces, which Jupyter shows as one."""
+    joined: list[NotebookNode] = []
+    for output in outputs:
+        if joined and "text" in output and output.name == joined[-1].get("name"):
+            joined[-1].text += output.text
+        else:
+            joined.append(output)
+    for output in joined:
+        if "text" in output:
+            output.text = _as_in_a_terminal(output.text)
+    return joined
+
+
+def _make_showable(data: dict[str, str]) -> bool:
+    """Give an output a form that the page or the PDF can show. False if that is only a notice."""
+    if _WIDGET in data or (data and not any(map(_SHOWABLE.match, data))):
+        data.clear()
+        data["text/plain"] = LIVE_ONLY
+        return False
+    for kind in [kind for kind in data if not _SHOWABLE.match(kind)]:
+        del data[kind]
+    if "text/latex" in data and not _ONE_FORMULA.fullmatch(data["text/latex"]):
+        data.setdefault("text/markdown", data.pop("text/latex"))  # words, with formulas among them
+    if os.environ.get("ICEFISH_PRINT") and data.keys() <= {"text/html", "text/plain"}:
+        if "text/html" in data and data.get("text/plain", "<").startswith("<"):  # a class's name
+            data["text/markdown"] = "<div>" + re.sub(r"\n\s*\n", "\n", data["text/html"]) + "</div>"
+    return True
+
+
+class Replay(NotebookClientBase):
+    """Stands in for MyST-NB's kernel, and answers from the chapter's run."""
+
+    def start_client(self) -> None:
+        self._page, run = _runs[Path(str(self.path))]
+        self.notebook.metadata.update(run.metadata)
+        self._values: dict[str, deque[list[NotebookNode]]] = defaultdict(deque)
+        done = []
+        for step in run.cells:
+            if "eval" in step.metadata.tags:
+                self._values[step.source].append(step.outputs)
+            else:
+                done.append(step)
+        code = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
+        for count, (cell, step) in enumerate(zip(code, done), 1):
+            cell.outputs, cell.execution_count = step.outputs, step.execution_count and count
+            if cell.metadata.get("may_fail") and any("ename" in o for o in cell.outputs):
+                # It lacks an answer. Show no error, and let Run All go on.
+                cell.outputs = []
+                cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "raises-exception"})
+            cell.outputs = _joined(cell.outputs)
+            for output in cell.outputs:
+                if "execution_count" in output:  # the evals took numbers too
+                    output.execution_count = count
+                self._tidy(output, cell)
+
+    def _tidy(self, output: NotebookNode, cell: NotebookNode) -> None:
+        said = ""
+        if output.get("name") == "stderr" and "remove-stderr" not in cell.metadata.get("tags", []):
+            first = re.sub(r"^\S+:\d+: ", "", output.text.strip())
+            first = re.sub(r": \s*\n", ": ", first).partition("\n")[0]
+            said = f"The page shows: {first:.150}\nTo hide that, tag the cell `remove-stderr`."
+        elif not _make_showable(output.get("data", {})):
+            said = "A page cannot show a widget or a live figure, and says so. For a figure that "
+            said += "moves there too, use slider(draw, values), from icefish.plotting."
+        elif self._page.path.suffix == ".md" and set(output.get("data", {})) == _PLAIN_PLOT:
+            said = "Its figure has no description. `show`, from icefish.plotting, takes one."
+        if said:
+            notes.note(self._page.name, cell.metadata.place, said)
+
+    def eval_variable(self, name: str) -> list[NotebookNode]:
+        waiting = self._values[name.strip()]
+        outputs = waiting.popleft() if waiting else []
+        if outputs and not any("ename" in output for output in outputs):
+            return outputs
+        why = "It needs an answer's code, or gives nothing, or is not in the page's own prose."
+        notes.note(self._page.name, "", f"{{eval}}`{name}` is shown as a question mark. {why}")
+        return [nbformat.v4.new_output("display_data", {"text/plain": "?"})]
+
+    def close_client(self, error: object, *details: object) -> None:
+        # The page took its values in order. If it left one, it may have taken the wrong ones.
+        for name in [name for name, left in self._values.items() if left]:
+            why = "so a later one may show its value. Delete it."
+            notes.note(self._page.name, "", f"An {{eval}} of {name} is not shown, {why}")
+
+
+def setup(app: Sphinx) -> None:
+    """Take over MyST-NB's inline execution, for which it has no hook."""
+    stand_in(myst_nb.core.execute, "NotebookClientInline", Replay)
+    app.connect("env-before-read-docs", run_chapters, priority=400)
+
+
+def stand_in(module: object, name: str, ours: object) -> None:
+    """Replace a part of a library. AttributeError if a new version no longer has that part."""
+    getattr(module, name)
+    setattr(module, name, ours)

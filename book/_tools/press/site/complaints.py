@@ -1,0 +1,70 @@
+"""Turn each of Sphinx's warnings into a note, with the cell that it is about."""
+
+import logging
+import os
+import re
+from pathlib import Path
+
+from sphinx.application import Sphinx
+from sphinx.util import logging as sphinx_logging
+
+from press import notes
+from press.pages.page import PAGES, page_at
+
+#: MyST-NB gives line 7 of cell 3 as line 30007.
+LINES_PER_CELL = 10_000
+#: The commonest warnings, in words that say what the page now shows.
+_PLAINER = {
+    r"(?:'myst' .* not found|unknown document|undefined label|Unknown source document):? ('.*')": (
+        r"The book has no \1, so the words are shown without their link."
+    ),
+    r"image file not readable: (.*)": r"There is no image \1, so its description is shown.",
+    r"Pygments lexer name ('.*') is not known": r"A listing in \1 is shown as plain text.",
+    r"Lexing literal_block .* as \"(\w+)\".*": r"A listing is not valid \1, and may lack colour.",
+}
+
+
+def place_of(app: Sphinx, location: str) -> tuple[str, str]:
+    """The file and the place for a location such as "/project/book/lab.ipynb:30007"."""
+    name, line = re.fullmatch(r"(.*?)(?::(\d*))?", location, re.DOTALL).groups()  # type: ignore[union-attr]
+    names = [name, name.removesuffix(".rst"), *(name.rstrip(".") + end for end in PAGES)]
+    path = next((Path(name) for name in names if os.path.isfile(name)), None)
+    if not (path and path.is_relative_to(app.srcdir)):
+        return "", location
+    page, number = page_at(app.srcdir, path), int(line or 0) // LINES_PER_CELL
+    if path.suffix in PAGES and 0 < number <= len(page.notebook.cells):
+        return page.name, page.notebook.cells[number - 1].metadata.place
+    return page.name, ""
+
+
+class Collector(logging.Handler):
+    """Takes the place of the handler that prints warnings, and that -W would make fatal."""
+
+    def __init__(self, app: Sphinx) -> None:
+        super().__init__(logging.WARNING)
+        self.app = app
+        self.addFilter(sphinx_logging.WarningSuppressor(app))
+        self.addFilter(sphinx_logging.WarningLogRecordTranslator(app))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = logging.LogRecord.getMessage(record).strip()
+        text = re.sub(r" \[[a-z_]+\.[a-z_]+\]$", "", text.replace(f"{self.app.srcdir}{os.sep}", ""))
+        for theirs, ours in _PLAINER.items():
+            text = re.sub(f"^{theirs}$", ours, text, flags=re.DOTALL)
+        notes.note(*place_of(self.app, getattr(record, "location", None) or ""), text[:500])
+
+
+def give_notes(app: Sphinx, exception: Exception | None) -> None:
+    """For a plain `jupyter-book build`. Our own commands give them later, when all is done."""
+    if not (exception or app.config.icefish_hold_notes):
+        notes.give_notes()
+
+
+def setup(app: Sphinx) -> None:
+    """Swap the handlers."""
+    logger = logging.getLogger(sphinx_logging.NAMESPACE)
+    (theirs,) = (h for h in logger.handlers if isinstance(h, sphinx_logging.WarningStreamHandler))
+    logger.removeHandler(theirs)
+    logger.addHandler(Collector(app))
+    app.add_config_value("icefish_hold_notes", False, "")
+    app.connect("build-finished", give_notes, priority=1000)
