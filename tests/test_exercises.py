@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import pandas
 import pytest
+from press.notes import is_strict
 from press.pages import prose
-from press.pages.chapters import read
+from press.pages.page import read
 
 from icefish.exercises import check, close, expect, veil, verdicts
 
@@ -22,6 +23,7 @@ def verdict(found, right, **options):
     return verdicts[-1].removeprefix("Not right yet. ")
 
 
+@pytest.mark.skipif(not is_strict(), reason="a teacher may add or delete exercises: set STRICT=1")
 def test_every_keyboard_exercise_of_ours_has_a_right_and_a_wrong_answer():
     answers = tomllib.loads((TESTS / "answers.toml").read_text(encoding="utf-8"))
     assert all(entry["right"] and entry["wrong"] for entry in answers.values())

@@ -1,66 +1,13 @@
-"""The site in a real browser, served on loopback under a sub-path."""
+"""The small book in a real browser, served on loopback under a sub-path."""
 
 import re
-from functools import cache
-from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
+from measures import AXE, CUT_LABELS, CUT_OFF, dead_links, visit
 from playwright.sync_api import expect
 
 from icefish import COLD_WATER, Disc, Strip, critical_bond, solve, solve_damped
-
-AUDIT = """() => ({
-  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-  unrendered: [...document.querySelectorAll('article .math')]
-    .filter(m => !m.querySelector('mjx-container')
-      || m.querySelector('mjx-merror, [style*="color: red"]'))
-    .map(m => m.textContent),
-  clipped: [...document.querySelectorAll(
-      'article :is(div.math, figure img, .icefish-table, .admonition, div.proof)')]
-    .filter(e => e.getBoundingClientRect().right > innerWidth + 1)
-    .map(e => e.outerHTML.slice(0, 80)),
-  hidden: [...document.querySelectorAll('article .math')].filter(m => {
-      const box = m.matches('div') ? m.querySelector('mjx-container') : m;
-      const shown = m.closest('p, li, div').getBoundingClientRect().right;
-      const ink = m.querySelector('mjx-math').getBoundingClientRect().right;
-      const cut = ink > Math.min(shown, box.getBoundingClientRect().right, innerWidth) + 3;
-      const scrolls = getComputedStyle(box).overflowX == 'auto';
-      return cut && !m.closest('table') && !(scrolls && m.nextSibling?.className == 'icefish-cue');
-    }).map(m => m.textContent),
-  bytes: performance.getEntriesByType('resource').reduce((sum, r) => sum + r.decodedBodySize, 0),
-  images: [...document.images]
-    .filter(i => !i.alt.trim() || i.alt.includes('_images/') || !i.naturalWidth)
-    .map(i => i.src),
-  links: [...document.querySelectorAll('a[href]')].map(a => a.href),
-  prose: [...document.querySelectorAll('article p')].map(p => [...p.querySelectorAll('code')]
-    .reduce((text, code) => text.replace(code.innerText, ''), p.innerText)).join(' '),
-})"""
-
-
-@cache
-def anchors(path):
-    return set(re.findall(r'\bid="([^"]*)"', path.read_text(encoding="utf-8")))
-
-
-@pytest.mark.parametrize("width", [1280, 390])
-def test_page(page, base, site, name, width):
-    page.set_viewport_size({"width": width, "height": 850})
-    page.goto(f"{base}book/{name}.html")
-    page.wait_for_selector("html[data-icefish=ready]")
-    for fold in page.locator(".solution > .admonition-title").all():
-        fold.dispatch_event("click")
-    found = page.evaluate(AUDIT)
-    assert found["overflow"] <= 0
-    assert not found["unrendered"] and not found["images"] and not found["clipped"]
-    assert not found["hidden"] and found["bytes"] < 4e6
-    assert not re.search(r"\$|\{(eval|ref|eq)\}|np\.float", found["prose"])
-    for link in set(found["links"]):
-        if urlsplit(link).hostname == "127.0.0.1":
-            assert link.startswith(base)
-            target = urlsplit(link.removeprefix(base))
-            assert (site / unquote(target.path)).is_file(), link
-            assert not target.fragment or target.fragment in anchors(site / target.path), link
 
 
 @pytest.mark.parametrize("hole", ["disc", "strip"])
@@ -159,23 +106,6 @@ def test_the_front_pages_words_and_mark_are_true_at_every_position(page, base):
         assert not spot or abs(spot[0] - solve(Disc(1), bond)[0].high_spot()) < 0.006
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-@pytest.mark.parametrize("page_name", ["introduction", "model", "strip", "disc", "high-spot"])
-def test_each_chapters_figure_moves_by_keyboard(page, base, page_name, width):
-    page.set_viewport_size({"width": width, "height": 850})
-    page.goto(f"{base}book/{page_name}.html")
-    figure = page.locator(".icefish-frames")
-    slider, shown = figure.get_by_role("slider"), figure.locator("img:visible")
-    frames, seen = figure.locator("picture").count(), set()
-    for key in ["Home", *["ArrowRight"] * (frames - 1)]:
-        slider.press(key)
-        value = figure.locator("b").inner_text()
-        assert slider.get_attribute("aria-valuetext") == value
-        assert shown.get_attribute("alt").endswith(f"= {value})")
-        seen.add(shown.evaluate("async image => (await image.decode(), image.currentSrc)"))
-    assert len(seen) == frames > 4
-
-
 def test_left_alone_the_front_page_shows_the_result_within_ten_seconds(page, base):
     page.clock.install()
     page.goto(f"{base}book/index.html")
@@ -196,7 +126,7 @@ def test_a_damped_wave_in_a_well_decays_as_the_packages_does(page, base):
 
 
 def test_a_click_on_its_title_opens_a_solution(page, base):
-    page.goto(f"{base}book/strip.html")
+    page.goto(f"{base}book/lab.html")
     solution = page.locator(".solution").first
     expect(solution).to_have_class(re.compile("toggle-hidden"))
     solution.locator(".admonition-title").click(position={"x": 170, "y": 12})
@@ -211,6 +141,28 @@ def test_the_appendices_equations_have_their_letter(site):
 
 def test_search(page, base):
     page.goto(f"{base}search.html?q=Gershgorin")
-    expect(page.locator("#search-results")).to_contain_text("Digits that are proved")
+    expect(page.locator("#search-results")).to_contain_text("Intervals")
     expect(page.locator("#search-results .context").first).to_contain_text("Gershgorin")
     assert "\\" not in page.locator("#search-results").inner_text()
+
+
+def test_those_measures_can_fail(page, base, axe):
+    visit(page, f"{base}book/index.html", 390, axe)
+    page.evaluate(
+        """async () => {
+          document.querySelector('article').insertAdjacentHTML('afterbegin',
+            '<p style="color: #bbb; width: 500px">Pale and wide</p>');
+          const image = document.querySelector('picture img');
+          const svg = await (await fetch(image.src)).text();
+          image.src = URL.createObjectURL(new Blob(
+            [svg.replace('viewBox="0 0', 'viewBox="60 0')], {type: 'image/svg+xml'})) + '#.svg' }"""
+    )
+    assert any("Pale and wide" in found for found in page.evaluate(AXE, False))
+    assert any("Pale and wide" in found for found in page.evaluate(CUT_OFF))
+    assert any("Bo = 1000" in found for found in page.evaluate(CUT_LABELS))
+
+
+def test_a_dead_link_is_found(tmp_path):
+    links = ["#here", "#gone", "a.html", "b.html", "../a.html", "https://example.org"]
+    (tmp_path / "a.html").write_text("".join(f'<a id="here" href="{a}">a</a>' for a in links))
+    assert dead_links(tmp_path, tmp_path / "a.html") == ["#gone", "b.html", "../a.html"]

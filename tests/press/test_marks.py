@@ -1,4 +1,4 @@
-"""Whatever nbgrader 0.9.6 or Otter 7.0.0 would remove is removed or refused, and so is a slip.
+"""Whatever nbgrader 0.9.6 or Otter 7.0.0 would remove is removed or questioned, and so is a slip.
 
 In each case the answer is 4141. The cases were once run through those tools' own strippers.
 """
@@ -10,8 +10,8 @@ import nbformat
 import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output, new_raw_cell
-from press.editions.split import Refused, editions
-from press.pages.chapters import read
+from press.editions.split import split
+from press.pages.page import read
 
 
 def code(source, **metadata):
@@ -29,6 +29,7 @@ def region(body, kind="SOLUTION", indent="", lead="### "):
 
 ANSWER = {"solution": True, "grade": False, "grade_id": "a", "schema_version": 3}
 TESTS = {"solution": False, "grade": True, "grade_id": "b", "points": 1}
+PUBLIC = text("<!-- PUBLIC PAGE -->")
 HONOURED = {
     "assignment": [code("key = 4141  # SOLUTION")],
     "no prompt": [code("key = 4141  # SOLUTION NO PROMPT")],
@@ -111,7 +112,7 @@ HONOURED = {
         text("4141\n~~~{solution-end}\n~~~\nMore."),
     ],
 }
-REFUSED = {
+DOUBTFUL = {
     "hidden cell": [code("# HIDDEN\nassert 4141")],
     "hidden test": [code("## Hidden Test ##\nassert 4141")],
     "to remove": [code("4141", nbgrader={"remove": True})],
@@ -175,6 +176,7 @@ REFUSED = {
     "italic label": [text("Ask.\n*Solution.* 4141")],
     "bold answer": [text("**Answer:** 4141")],
     "heading": [text("## Solution to exercise 2"), code("4141")],
+    "plural": [text("### Answers for the exercises"), code("4141")],
     "model": [text("### Model solution\n4141")],
     "remark in HTML": [text("4141 <!-- SOLUTION -->")],
     "instructor's tag": [code("4141", tags=["instructor"])],
@@ -191,6 +193,7 @@ ORDINARY = [
     text("## The solution is smooth\n\nWe begin with a\nsolution\nof Laplace's equation."),
     text("**The weak solution.** It exists.\n\n## Answering the paper\n\nOur **answer** is yes."),
     text("Write `### BEGIN SOLUTION` above it, or `# SOLUTION` after it."),
+    text("A lecture's text, folded away.", hidden=True, heading_collapsed=True),
     text("\\begin{align}\na &= 1\n\\end{align}"),
     code("x = 1", tags=["hide-input"], nbgrader=TESTS, jupyter={"source_hidden": True}),
 ]
@@ -220,7 +223,7 @@ def both(notebook, folder):
     (folder / "lab.ipynb").write_text(json.dumps(notebook))
     for cell in (edition := read(folder / "lab.ipynb")).cells:
         cell.id = "x"  # a random one might hold the answer
-    return editions(edition, "lab.ipynb")
+    return split(edition, "lab.ipynb")
 
 
 def run(notebook):
@@ -233,8 +236,11 @@ def run(notebook):
 @pytest.mark.parametrize("spelling", SPELLINGS)
 @pytest.mark.parametrize("case", HONOURED)
 def test_an_answer_goes_and_its_stub_runs(case, spelling, tmp_path):
-    full, student = both(spelt(HONOURED[case], spelling), tmp_path)
-    assert "4141" not in json.dumps(student)
+    cells = HONOURED[case]
+    full, student, questions, _ = both(spelt(cells, spelling), tmp_path)
+    assert "4141" not in json.dumps(student) and not questions
+    # To say that the page is public overrules no mark.
+    assert "4141" not in json.dumps(both(spelt([PUBLIC, *cells], spelling), tmp_path).student)
     assert "4141" in json.dumps(full) or case == "output"
     for cell in full.cells:
         assert not any(mark in cell.source.upper() for mark in ("BEGIN", "# SOLUTION", "END SOL"))
@@ -243,26 +249,64 @@ def test_an_answer_goes_and_its_stub_runs(case, spelling, tmp_path):
 
 
 @pytest.mark.parametrize("spelling", SPELLINGS)
-@pytest.mark.parametrize("case", REFUSED)
-def test_any_other_mark_is_refused_with_its_place(case, spelling, tmp_path):
-    with pytest.raises(Refused, match=r"(?s)^lab\.ipynb(, cell \d+, line \d+: .*\n\w+|: give)"):
-        both(spelt(REFUSED[case], spelling), tmp_path)
+@pytest.mark.parametrize("case", DOUBTFUL)
+def test_any_other_mark_is_a_question_with_both_replies(case, spelling, tmp_path):
+    notebook = spelt(DOUBTFUL[case], spelling)
+    full, _, questions, _ = both(notebook, tmp_path)
+    assert "4141" in json.dumps(full) and questions
+    if case != "only a start":  # which hides all the rest of its page, and has to be mended
+        for file, place, said in questions:
+            assert file == "lab.ipynb" and place.startswith("cell ") and said.startswith("line ")
+            assert "mark it" in said and "tag the cell `public`" in said
+        offered = all("PUBLIC PAGE" in question.text for question in questions)
+        assert offered != bool(both(spelt([*DOUBTFUL[case], PUBLIC], spelling), tmp_path).questions)
+        for cell in notebook.cells:
+            cell.metadata["tags"] = [*cell.metadata.get("tags", []), "public"]
+        assert not both(notebook, tmp_path).questions
+
+
+@pytest.mark.parametrize("cell", [text("## Solution\nWe integrate."), code("# Solution\nx = 1")])
+def test_a_worked_example_is_shown_whole_once_it_is_public(cell, tmp_path):
+    tagged = nbformat.from_dict(cell | {"metadata": {"tags": ["public"]}})
+    for cells in ([tagged], [cell, PUBLIC], [cell, code("# PUBLIC PAGE")]):
+        _, student, questions, _ = both(new_notebook(cells=cells), tmp_path)
+        assert student.cells[0].source == cell.source and not questions
+
+
+def test_half_a_mark_needs_its_own_cells_reply_and_the_whole_marks_still_hide(tmp_path):
+    source = f"### BEGIN SOLUTION\na = 1\n### END SOLUION\n{region('b = 4141')}"
+    (question,) = both(new_notebook(cells=[PUBLIC, code(source)]), tmp_path).questions
+    assert "No line END SOLUTION" in question.text and "PUBLIC PAGE" not in question.text
+    student = both(new_notebook(cells=[code(source, tags=["public"])]), tmp_path).student
+    assert "a = 1" in student.cells[0].source and "4141" not in json.dumps(student)
+
+
+def test_a_comment_that_may_be_a_mark_by_chance_hides_and_has_a_note(tmp_path):
+    line = "x = np.linalg.solve(A, b)  # solution"
+    _, student, questions, (note,) = both(new_notebook(cells=[code(line)]), tmp_path)
+    assert student.cells[0].source == "x = ..." and not questions
+    assert note.place == "cell 1, line 1" and line in note.text and "`public`" in note.text
+    _, student, questions, notes = both(new_notebook(cells=[code(line, tags=["public"])]), tmp_path)
+    assert student.cells[0].source == line and not questions and not notes
 
 
 @pytest.mark.parametrize("cell", ORDINARY)
 def test_ordinary_words_stop_nothing(cell, tmp_path):
-    for edition in both(new_notebook(cells=[cell]), tmp_path):
-        assert [kept.source for kept in edition.cells] == [cell.source]
+    full, student, questions, notes = both(new_notebook(cells=[cell]), tmp_path)
+    assert [kept.source for kept in full.cells + student.cells] == [cell.source] * 2
+    assert not questions and not notes
 
 
-def test_every_faulty_cell_is_reported_at_once_with_the_mark_that_was_meant(tmp_path):
-    with pytest.raises(Refused, match="(?s)cell 1.*BEGIN HIDDEN TESTS.*cell 2.*BEGIN MARK SCHEME"):
-        both(new_notebook(cells=REFUSED["one TEST"] + REFUSED["MARKING"]), tmp_path)
+def test_every_doubtful_cell_is_reported_at_once_with_the_mark_that_was_meant(tmp_path):
+    one, two = both(
+        new_notebook(cells=DOUBTFUL["one TEST"] + DOUBTFUL["MARKING"]), tmp_path
+    ).questions
+    assert "BEGIN HIDDEN TESTS" in one.text and "BEGIN MARK SCHEME" in two.text
 
 
 def test_a_master_notebook_is_sent_to_otter(tmp_path):
-    with pytest.raises(Refused, match="cell 1, line 1: # BEGIN QUESTION\n.*`otter assign`"):
-        both(new_notebook(cells=REFUSED["question"]), tmp_path)
+    (question,) = both(new_notebook(cells=DOUBTFUL["question"]), tmp_path).questions
+    assert "line 1: # BEGIN QUESTION" in question.text and "`otter assign`" in question.text
 
 
 @pytest.mark.parametrize(
@@ -278,5 +322,5 @@ def test_a_master_notebook_is_sent_to_otter(tmp_path):
     ],
 )
 def test_what_a_student_is_left_with(case, left, tmp_path):
-    _, student = both(new_notebook(cells=HONOURED[case]), tmp_path)
+    student = both(new_notebook(cells=HONOURED[case]), tmp_path).student
     assert [cell.source.strip() for cell in student.cells] == left

@@ -10,56 +10,12 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient.exceptions import CellExecutionError
-from press.editions.split import editions
 from press.notebooks.wheels import FIRST_RELEASE, wheel_name
-from press.pages.chapters import files_of, read
+from press.pages.page import read
 
 from icefish import Strip, __version__, solve
 
-BOOK = Path(__file__).parents[2] / "book"
-
-
-def sources(notebook, kind):
-    return [cell.source for cell in notebook.cells if cell.cell_type == kind]
-
-
-def test_notebook_is_plain_and_complete(download, source):
-    notebook = nbformat.read(download, 4)
-    nbformat.validate(notebook)
-    first, *code = sources(notebook, "code")
-    cells = [cell for cell in editions(read(source), "")[0].cells if cell.cell_type == "code"]
-    written = {cell.source for cell in cells} | {c.metadata.get("stub", c.source) for c in cells}
-    assert set(code[bool(files_of(source)) :]) == written
-    assert first.startswith("# Run this cell first") and len(first.splitlines()) < 30
-
-    # Each exercise has a cell of its own, and one for the keyboard has its stub next.
-    for cell, after in zip(notebook.cells, notebook.cells[1:]):
-        if "**Exercise " in cell.source:
-            assert cell.source.startswith("**Exercise ") and cell.source.count("**Exercise ") == 1
-            if "keyboard" in cell.source.partition("\n")[0]:
-                assert re.search(r"YOUR CODE HERE|= \.\.\.", after.source)
-    prose = "\n".join(sources(notebook, "markdown"))
-    assert not re.search(
-        r"\{[a-z:]+\}`|^:::|^```\{|^\(.*\)=$|icefish(math|cell)|\]\((?!http|data:)", prose, re.M
-    )
-    before, _, after = prose.partition("## Solutions")
-    written = "\n".join(sources(read(source), "markdown"))
-    assert "Solution to" not in before
-    assert after.count("Solution to") == len(re.findall(r"\{solution(-start)?\}", written))
-
-    figures = r"^(?:show|slider|animate_disc)\(|\.animate\(\)$"
-    drawn = len(re.findall(figures, "\n".join(code), re.M))
-    assert download.read_text(encoding="utf-8").count('class=\\"icefish-figure') == drawn
-    assert files_of(source) or download.stat().st_size < 1.5e6
-
-
-def test_nothing_names_the_package_for_an_index_to_find(site):
-    pages = [*site.glob("book/*.html"), *site.rglob("*.ipynb"), BOOK.parent / "README.md"]
-    for page in pages:
-        text = page.read_text(encoding="utf-8")
-        assert not re.search(
-            r"install\b[^\n/.@]*\bicefish(?!(\[[a-z,]*\])? @|[-.:]| (is|into))", text
-        ), page
+RELEASED = Path(__file__).parents[1] / "released"
 
 
 def download_for(site, chapter, address):
@@ -163,10 +119,10 @@ def test_a_download_needs_no_pip_and_outlives_its_site(site, base, environment, 
     assert "Could not get" in python.run(download_for(site, "index", f"{base}gone"), tmp_path)
 
 
-@pytest.mark.parametrize("commit", ["8f6e144", "4333165"])
+@pytest.mark.parametrize("commit", ["8f6e144", "4333165", "a026c56"])
 @pytest.mark.parametrize("kind", ["download", "download from a site"])
 def test_an_earlier_download_still_installs(site, base, environment, tmp_path, kind, commit):
-    release = zipfile.Path(BOOK.parent / f"tests/released/{commit}.zip")
+    release = zipfile.Path(RELEASED / f"{commit}.zip")
     first = json.loads((release / "first-cells.json").read_text())[kind]
     (tmp_path / "bounds.md").write_bytes((release / "bounds.md").read_bytes())
     notebook = read(tmp_path / "bounds.md")
@@ -179,7 +135,6 @@ def test_an_earlier_download_still_installs(site, base, environment, tmp_path, k
 
 def test_tables_and_figures_download(site):
     names = {path.name: path for path in site.glob("_downloads/book/*/*")}
-    assert {f"table-{i}.csv" for i in range(1, 5)} <= set(names)
-    assert all("<svg" in names[f"figure-{i}.svg"].read_text(encoding="utf-8") for i in range(1, 10))
-    rows = list(csv.reader(names["table-1.csv"].read_text(encoding="utf-8-sig").splitlines()))
+    assert "<svg" in names["frequencies.svg"].read_text(encoding="utf-8")
+    rows = list(csv.reader(names["eigenvalues.csv"].read_text(encoding="utf-8-sig").splitlines()))
     assert float(rows[1][1]) == pytest.approx(solve(Strip(), 1)[0].eigenvalue, rel=1e-12)

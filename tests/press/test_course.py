@@ -1,18 +1,15 @@
 """Notebooks from real courses, added as they are, look as they did in Jupyter in every output."""
 
-import os
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 from urllib.parse import quote
 
 import course_notebooks
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from fixtures import lacking
+from press.site.pdf import missing_packages
 
-PYODIDE = os.environ.get("PYODIDE_FOLDER")
 MARKDOWN = """\
 # In Markdown
 
@@ -68,20 +65,22 @@ with check(y):
 """
 
 
-@pytest.fixture(scope="module")
-def course(new_book, serve, tmp_path_factory):
-    book = new_book()
+GITHUB = {"GITHUB_SERVER_URL": "https://example.org", "GITHUB_REPOSITORY": "our/course"}
+
+
+def a_course(book):
     course_notebooks.add_to(book.root / "book")
     book.write("book/lab #2.md", MARKDOWN)
     book.write("book/loaded.py", "print('loaded', 6 * 7)")
     book.write("book/lecture.md", "# Another\n\n```{code-cell}\nprint('not this one')\n```\n")
+    book.write("README.md", "Clone https://example.org/our/course, and run `make`.")
     book.contents(*course_notebooks.NOTEBOOKS, "lab #2", "lecture")
-    book.settings = {"GITHUB_SERVER_URL": "https://example.org", "GITHUB_REPOSITORY": "our/course"}
-    if PYODIDE != "official":  # an empty folder keeps the browser from looking outside
-        folder = Path(PYODIDE or tmp_path_factory.mktemp("empty"))
-        book.settings["ICEFISH_PYODIDE_URL"] = f"{serve(folder)}pyodide.mjs"
-    status, book.log = book.preview(**book.settings)
-    assert status == 0, book.log
+    return book.built("preview", "student", **GITHUB)
+
+
+@pytest.fixture(scope="module")
+def course(once, serve):
+    book = once(a_course)
     book.address = serve(book.root / "_build/html")
     return book
 
@@ -131,13 +130,11 @@ def test_a_download_has_the_teachers_own_prose_with_its_images(course, browser):
 
 
 def test_what_cannot_be_carried_over_is_said(course):
-    assert (
-        'week2-lab.ipynb has no link "Run in your browser", since that would lack pint'
-        in course.log
-    )
-    assert "week2-lab.ipynb: a page cannot show a widget" in course.log
+    said = course.log.partition("Notes on book/week2-lab.ipynb:")[2]
+    assert 'no link "Run in your browser", since that would lack pint' in said
+    assert "cell 4: A page cannot show a widget" in said
     shown = article(course, "week2-lab").text
-    assert "does not have pint" in shown and "A widget goes here" in shown
+    assert "does not have pint" in shown and "A widget or a live figure goes here" in shown
     assert "Run in your browser" not in shown
 
 
@@ -151,10 +148,12 @@ def test_what_cannot_be_carried_over_is_said(course):
         ("Übung 5", "icefish[bounds]", "3 enclosures"),
     ],
 )
-def test_the_link_leads_to_its_own_notebook(course, browser, lite, does, notebook, has, prints):
-    if does == "runs" and not PYODIDE:
-        pytest.skip("set PYODIDE_FOLDER to a folder with Pyodide in it, or to 'official'")
-    page = browser.new_page()
+def test_the_link_leads_to_its_own_notebook(course, request, lite, does, notebook, has, prints):
+    page = (
+        request.getfixturevalue("reader")
+        if does == "runs"
+        else request.getfixturevalue("browser").new_page()
+    )
     page.goto(f"{course.address}book/{quote(notebook)}.html")
     page.get_by_role("link", name="Run in your browser").click()
     assert has in lite(page).text
@@ -166,8 +165,6 @@ def test_the_link_leads_to_its_own_notebook(course, browser, lite, does, noteboo
 def test_the_student_edition_runs_untouched_and_does_not_lead_to_the_answers(
     course, environment, tmp_path
 ):
-    status, log = course.run("python", "book/_tools/student.py", **course.settings)
-    assert status == 0, log
     site = course.root / "_build/student"
     assert "example.org/our/course" in course.page("homework #2")
     for page in site.glob("book/**/*.html"):
@@ -189,19 +186,10 @@ def test_two_checks_may_follow_one_solution(course):
 
 
 def test_the_pdf_has_the_formulas_and_images(course):
-    flags = ["-W", "--builder", "latex", "--path-output", "_build/print"]
-    status, log = course.build(*flags, ICEFISH_PRINT="1")
-    assert status == 0, log
-    folder = course.root / "_build/print/_build/latex"
-    tex = (folder / "icefish.tex").read_text(encoding="utf-8")
+    if missing_packages():
+        lacking("install the LaTeX packages that `make pdf` names")
+    assert "as it was typed" not in course.built("pdf")
+    tex = (course.root / "_build/print/latex/icefish.tex").read_text(encoding="utf-8")
     assert tex.count("\\sphinxincludegraphics") == 7 and tex.count("\\begin{align*}") == 3
     assert "\\begin{split}\\begin{align" not in "".join(tex.split()) and "Spring term" in tex
-
-
-def test_the_pdf_is_typeset(course):
-    if subprocess.run(["sh", "book/_tools/check_latex.sh"], cwd=course.root).returncode:
-        pytest.skip("the LaTeX packages that `make pdf` names are not installed")
-    shutil.copy(Path(__file__).parents[2] / "Makefile", course.root)
-    command = ["make", "-o", ".venv/dev", "pdf", f"BIN={Path(sys.executable).parent}"]
-    done = subprocess.run(command, cwd=course.root, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
+    assert (course.root / "_build/icefish.pdf").read_bytes().startswith(b"%PDF")

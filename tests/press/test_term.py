@@ -1,14 +1,13 @@
 """A teacher's term, from a copy of the project with no history: add a chapter, publish, revise."""
 
-import os
 import shutil
 from pathlib import Path
 
 import nbformat
 import pytest
+from fixtures import PYODIDE
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-PYODIDE = os.environ.get("PYODIDE_FOLDER")
 ANSWER = "hidden_answer = sum(readings) / 3"
 WORK = """\
 from lab_tools import load
@@ -42,7 +41,7 @@ def course(empty_book):
     return empty_book
 
 
-@pytest.mark.parametrize("in_browser", ["edit and save", "run as well"])
+@pytest.mark.parametrize("in_browser", ["run as well"] + ["edit and save"] * (not PYODIDE))
 def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser):
     if in_browser == "run as well" and not PYODIDE:
         pytest.skip("set PYODIDE_FOLDER to a folder with Pyodide in it, or to 'official'")
@@ -113,5 +112,7 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser)
 def test_the_student_build_fails_if_a_solution_is_left(course):
     course.edit("book/lab_tools.py", "def load", f"# {ANSWER}\ndef load")
     status, log = course.run("python", "book/_tools/student.py")
-    assert status and "shows in" in log and "lab.ipynb" in log
+    assert status and "shows in" in log and "book/lab.ipynb, cell 6" in log
     assert not (course.root / "_build/student").exists()
+    course.edit("book/lab_tools.py", "def load", "# PUBLIC FILE\ndef load")
+    course.built("student")
