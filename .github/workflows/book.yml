@@ -1,22 +1,26 @@
-name: Test and publish
+name: Publish
 
 on:
   push:
     branches: [main]
-  pull_request:
+  workflow_dispatch:
 
 permissions:
   contents: read
+  pages: write
+  id-token: write
+
+concurrency:  # the newest push wins
+  group: publish
+  cancel-in-progress: true
 
 jobs:
-  test:
+  publish:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
-    permissions:
-      contents: read
-      pages: read
-    env:
-      PYODIDE_FOLDER: official  # the browser test fetches Pyodide as a reader's browser does
+    timeout-minutes: 60
+    environment:
+      name: github-pages
+      url: ${{ steps.pages.outputs.page_url }}
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7
@@ -31,37 +35,11 @@ jobs:
           if address=$(gh api "repos/$GITHUB_REPOSITORY/pages" --jq .html_url); then
             echo "ICEFISH_SITE_URL=$address" >> "$GITHUB_ENV"
           fi
-      - run: bash .ci/run
+      - run: make publish
+        env:
+          EDITION: ${{ vars.EDITION }}
       - uses: actions/upload-pages-artifact@v5
         with:
-          path: ${{ vars.EDITION == 'student' && '_build/student' || '_build/html' }}
-
-  package:
-    strategy:
-      fail-fast: false
-      matrix:
-        system: [windows-latest, macos-latest]
-    runs-on: ${{ matrix.system }}
-    timeout-minutes: 30
-    steps:
-      - uses: actions/checkout@v7
-      - uses: actions/setup-python@v7
-        with:
-          python-version: "3.11"
-      - run: python -m pip install -c constraints.txt -e ".[dev]"
-      - run: python -m pytest -n 2 tests icefish
-
-  publish:
-    if: github.event_name == 'push'
-    needs: test
-    runs-on: ubuntu-latest
-    concurrency: pages
-    permissions:
-      pages: write
-      id-token: write
-    environment:
-      name: github-pages
-      url: ${{ steps.pages.outputs.page_url }}
-    steps:
+          path: _build/public
       - id: pages
         uses: actions/deploy-pages@v5

@@ -11,7 +11,7 @@ permissions:
 jobs:
   unpinned:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     env:
       CONSTRAINTS: /dev/null  # only the ranges in pyproject.toml apply
     steps:
@@ -20,3 +20,4 @@ jobs:
         with:
           python-version: "3.13"
       - run: bash .ci/run
+      - run: make pdf STRICT=1
