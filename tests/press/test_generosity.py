@@ -56,7 +56,7 @@ PLAIN = """\
 :::{solution-end}
 :::
 
-It is {eval}`None`.
+It is {eval}`None`. Here is [a handout](week/handout.txt).
 """
 
 
@@ -64,6 +64,7 @@ def lessons(book):
     book.notebook("week/lesson", *CELLS.values())
     book.write("book/plain.md", PLAIN)
     book.write("book/styles/course.css", "p { margin: 0 }")
+    book.write("book/week/handout.txt", "A handout")
     book.write("book/week/sheet.txt", "The work sheet")
     book.write("book/week/exam/january-paper.txt", "The January paper")
     book.notebook("draft", "# A draft", "# HIDDEN\nx = 1 / 0  # never run")
@@ -135,13 +136,15 @@ def test_html_stays_inside_its_cell(article):
     assert "The last words" not in article.select_one("font").text
 
 
-def test_a_page_in_markdown_is_as_free(book):
-    page = BeautifulSoup(book.page("plain"), "html.parser").select_one("article.bd-article")
+def test_a_page_in_markdown_is_as_free(book, edition):
+    page = BeautifulSoup(book.page("plain", edition), "html.parser").select_one(
+        "article.bd-article"
+    )
     assert [h.text.strip("#") for h in page.select("h2")] == [
         "A level is skipped",
         "A heading inside",
     ]
-    assert "It is ?" in page.text
+    assert "It is ?" in page.text and page.select_one("a.download").text == "a handout"
 
 
 def test_no_link_is_dead_and_a_file_that_html_names_is_there(book, edition, article):

@@ -56,11 +56,11 @@ def student() -> str:
         copy = Path(folder).resolve()
         said = copy_sources(ROOT, copy)
         _sphinx(copy, copy / "_build/html")
-        BUILD.mkdir(exist_ok=True)
         fail_on_leaks(ROOT, copy, copy / "_build/html")
         notes.stop_if_failed()
-        if not (notes.notes and notes.is_strict()):
-            shutil.move(copy / "_build/html", BUILD / "student")
+        notes.stop_if_strict()
+        BUILD.mkdir(exist_ok=True)
+        shutil.move(copy / "_build/html", BUILD / "student")
     return "\n".join([*said, "The student edition is the folder _build/student."])
 
 
@@ -93,6 +93,6 @@ def main(name: str) -> None:
     if name not in commands:
         sys.exit(f"Give one of {', '.join(commands)}; got {name!r}.")
     said = commands[name]()
-    if not (notes.notes and notes.is_strict()):
-        print(said)
+    notes.stop_if_strict()
+    print(said)
     notes.give_notes()

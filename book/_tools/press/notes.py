@@ -58,5 +58,10 @@ def give_notes() -> None:
         print(f"\nNotes on {file or 'the book'}:")
         for _, place, text in remarks:
             print("  " + f"{place}: " * bool(place) + text.replace("\n", "\n    "), flush=True)
+
+
+def stop_if_strict() -> None:
+    """With STRICT=1, give the notes and stop, if there are any."""
     if notes and is_strict():
+        give_notes()
         raise SystemExit("\nThe build failed, because STRICT=1 makes an error of each note above.")

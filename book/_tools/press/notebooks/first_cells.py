@@ -75,8 +75,7 @@ def in_download(extras: list[str]) -> str:
 
 def with_files(name: str, page: Page) -> str:
     """A cell that holds a chapter's files. Their folder is named for them, so it is never stale."""
-    files = files_of(page).values()
-    top = Path(os.path.commonpath([page.path.parent, *files]))
+    files, top = files_of(page).values(), page.top
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for path in files:

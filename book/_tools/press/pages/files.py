@@ -52,8 +52,8 @@ def follow(folder: Path, path: str) -> Path:
 
 
 def _is_ours(path: Path, page: Page) -> bool:
-    """Whether `path` is in book/, or in whichever folder has the page, and is no machinery."""
-    top = page.root.joinpath(*Path(page.name).parts[:-1][:1])
+    """Whether `path` is within book/, and is no machinery."""
+    top = page.top
     return path.is_relative_to(top) and not MACHINERY & set(path.relative_to(top).parts[:1])
 
 
@@ -144,9 +144,10 @@ def note_mere_mentions(page: Page) -> None:
     """A sentence or a comment hands out no file, though its author may think so."""
     known = {*files_of(page).values(), *shown_by(page)}
     for cell in page.notebook.cells * page.is_chapter:
-        said = [t.content for t in prose.tokens(cell.source) if t.type == "text"]
         if cell.cell_type == "code":
             said = list(parsed.comments.values()) if (parsed := code.parse(cell.source)) else []
+        else:
+            said = [token.content for token in prose.tokens(cell.source) if token.type == "text"]
         for word in re.findall(r"[\w./-]+\.\w+", " ".join(said)):
             path = follow(page.path.parent, word)
             if os.path.isfile(path) and _is_ours(path, page) and path.suffix not in PAGES:

@@ -58,6 +58,7 @@ class Page:
     def __init__(self, root: Path, path: Path) -> None:
         self.root, self.path = root, path
         self.name = path.relative_to(root).as_posix()
+        self.top = root.joinpath(*Path(self.name).parts[:-1][:1])  # book/, for any page within it
 
     @cached_property
     def notebook(self) -> NotebookNode:

@@ -199,13 +199,13 @@ def images(text: str) -> set[str]:
 
 
 def addresses(text: str) -> set[str]:
-    """All that may be the path of a file to show, to include or to offer. A link's is not here."""
+    """All that may be the path of a file to show, include or offer. A link to a page is none."""
     found = images(text)
     for token in tokens(text):
-        if token.type in ("html_inline", "html_block"):
-            found |= {
-                unquote(a) for a in in_html(token.content) if not a.endswith((".md", ".ipynb"))
-            }
+        if token.type in ("html_inline", "html_block", "link_open"):
+            given = in_html(token.content) | {str(token.attrs.get("href", ""))}
+            paths = {unquote(re.split("[#?]", address)[0]) for address in given}
+            found |= {path for path in paths if not path.endswith((".md", ".ipynb"))}
         elif token.type == "myst_role" and token.meta["name"] == "download":
             found.add(token.content.rpartition("<")[2].rstrip(">"))
         elif directive(token):  # an option may have one, and so may reStructuredText

@@ -57,6 +57,7 @@ class Collector(logging.Handler):
 def give_notes(app: Sphinx, exception: Exception | None) -> None:
     """For a plain `jupyter-book build`. Our own commands give them later, when all is done."""
     if not (exception or app.config.icefish_hold_notes):
+        notes.stop_if_strict()
         notes.give_notes()
 
 
