@@ -6,6 +6,7 @@ INSTALL := "$(BIN)/python" -m pip install --quiet -c $(CONSTRAINTS) -e
 # Two tests run at once, which is quickest with one BLAS thread each.
 export OPENBLAS_NUM_THREADS ?= 1
 export PATH := $(BIN):$(PATH)
+WHEELS := PYTHONPATH=book/_tools "$(BIN)/python" -c "from press.notebooks import wheels; wheels."
 TEST := "$(BIN)/pytest" -n 2 --dist worksteal
 
 .PHONY: book preview student pdf publish test test-site test-tools test-released proofs lint types lab bench constraints clean
@@ -64,7 +65,7 @@ constraints: .venv/dev
 	"$(BIN)/uv" export -q --upgrade --all-extras --no-emit-project --no-hashes --no-annotate --no-header -o uv.txt
 	cat uv.txt >> constraints.new && mv constraints.new constraints.txt && rm uv.txt uv.lock
 	$(INSTALL) ".[dev]"
-	PYTHONPATH=book/_tools "$(BIN)/python" -m press.notebooks.wheels list
+	$(WHEELS)rewrite_list\(\)
 
 clean:
 	rm -rf _build
@@ -75,5 +76,5 @@ clean:
 
 .venv/book .venv/dev .venv/lab .venv/bench: .venv/%: pyproject.toml constraints.txt | .venv/bin/python
 	$(INSTALL) ".[$*]"
-	PYTHONPATH=book/_tools "$(BIN)/python" -m press.notebooks.wheels
+	$(WHEELS)libraries\(\)  # after which no build needs the network
 	@touch $@

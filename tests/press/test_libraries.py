@@ -21,6 +21,7 @@ def test_the_builds_list_is_pyodides_own(lock):
         ("import numpy, pint.facets", ["pint"]),
         ("%matplotlib inline\nfrom pint import (\n    Unit,\n)", ["pint"]),
         ("def f():\n    import multiprocessing", ["multiprocessing"]),
+        ("import matplotlib_inline.backend_inline", []),
         ("!ls", ["a shell"]),
         ("# import pint\nprint('import pint')\nimport pandas", []),
         ("try:\n    import pint\nexcept ImportError:\n    pint = None", []),

@@ -304,6 +304,17 @@ def test_every_doubtful_cell_is_reported_at_once_with_the_mark_that_was_meant(tm
     assert "BEGIN HIDDEN TESTS" in one.text and "BEGIN MARK SCHEME" in two.text
 
 
+def test_a_slip_after_code_is_taken_for_a_statements_mark(tmp_path):
+    (question,) = both(new_notebook(cells=DOUBTFUL["SOLUTON"]), tmp_path).questions
+    assert "Was it to be SOLUTION?" in question.text
+
+
+def test_code_below_a_blank_to_fill_in_has_a_note_until_it_is_marked(tmp_path):
+    source = "# x = <FILL IN>\nx = 4141"
+    assert "<FILL IN>" in both(new_notebook(cells=[code(source)]), tmp_path).notes[0].text
+    assert not both(new_notebook(cells=[code(f"{source}  # SOLUTION")]), tmp_path).notes
+
+
 def test_a_master_notebook_is_sent_to_otter(tmp_path):
     (question,) = both(new_notebook(cells=DOUBTFUL["question"]), tmp_path).questions
     assert "line 1: # BEGIN QUESTION" in question.text and "`otter assign`" in question.text

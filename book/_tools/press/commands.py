@@ -73,7 +73,7 @@ def pdf() -> str:
     os.environ["ICEFISH_PRINT"] = "1"
     _sphinx(ROOT, BUILD / "print/latex", "latex")
     printing.typeset(BUILD / "print/latex", BUILD / "icefish.pdf")
-    return "Open _build/icefish.pdf."
+    return "Open _build/icefish.pdf. It is the full edition, with the answers."
 
 
 def publish() -> str:

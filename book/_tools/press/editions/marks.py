@@ -110,9 +110,10 @@ def fault_in(line: str, comment: str | None = None) -> str:
         alike = any(map(resembles_a_mark, comment.split("#"))) or mark(line).startswith("begin ")
     if not (alike or _THEIRS.search(line)):
         return ""
-    pairs = sorted(known for known in _MARKS if known.startswith(("begin", "end")))
+    after_code = bool(comment) and comment != line.strip()
+    pairs = sorted(known for known in _MARKS if after_code == (known in STATEMENT_MARKS))
     meant = get_close_matches(" ".join(_words(comment or line)), pairs, 1, cutoff=0.8)
-    guess = f" Was it to be {meant[0].upper()}, on a line of its own?" if meant else ""
+    guess = f" Was it to be {meant[0].upper()}?" if meant else ""
     return f"This looks like a mark, but is not one that works here.{guess}"
 
 

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
@@ -298,6 +299,12 @@ def split(notebook: NotebookNode, name: str) -> Editions:
             said = f"`{versions.lines[line].strip()}` is hidden from students, as its comment is a "
             said += f"mark. To show it, {_how_to_show(name, cell)}. If it is meant, use capitals."
             notes.append(Remark(name, f"{cell.metadata.place}, line {line + 1}".lstrip(", "), said))
+        if is_code and not (versions.is_public or all_public):
+            if re.search(r"#.*<FILL IN>.*\n\s*(?![^\n]*\.\.\.)[^#\s]", _text(versions.student)):
+                said = (
+                    "Students see the code below a comment <FILL IN>. If it is an answer, mark it."
+                )
+                notes.append(Remark(name, cell.metadata.place, said))
         shown.source, left = _text(versions.full), _text(versions.student)
 
         # nbgrader clears the whole of an answer's cell, unless it finds its own mark there.

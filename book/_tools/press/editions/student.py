@@ -14,7 +14,7 @@ from press.editions import marks
 from press.editions.split import editions, split
 from press.editions.withheld import PRIVATE, is_private, withheld
 from press.pages.contents import contents, listed
-from press.pages.files import MACHINERY, files_below, files_of, shown_by
+from press.pages.files import MACHINERY, files_below, files_of, note_mere_mentions, shown_by
 from press.pages.page import PAGES, Page, page_at
 
 
@@ -102,6 +102,7 @@ def copy_sources(root: Path, target: Path) -> list[str]:
         if path in used
     ]
     for page in pages:
+        note_mere_mentions(_blank(page, root))
         files = [name for name, path in files_of(_blank(page, target)).items() if path.is_file()]
         said += [f"Students get these files with {page.name}: {', '.join(files)}"] * bool(files)
     return said

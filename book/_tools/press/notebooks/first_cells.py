@@ -40,6 +40,7 @@ def lacking_in_browser(cells: list[str], files: dict[str, Path], extras: list[st
     own = {Path(part).stem for name in files for part in name.split("/")}
     own |= {Path(c.split("\n")[0].split()[-1]).stem for c in cells if c.startswith("%%writefile")}
     there = {"icefish", "flint", "skfem", *pyodide_modules(), *sys.stdlib_module_names, *own}
+    there.add("matplotlib_inline")  # which Pyodide's list spells with a hyphen
     needed = {module for source in sources for module in code.imports(source, guarded=False)}
     needed |= {module for extra in extras for module in EXTRAS[extra]}
     lacking = sorted(needed - (there - _NOT_IN_A_BROWSER))

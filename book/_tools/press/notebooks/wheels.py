@@ -1,8 +1,4 @@
-"""The wheels that the site supplies: icefish itself, and the libraries that Pyodide lacks.
-
-Run as a script, this fetches the libraries, after which no build needs the network. With the
-argument `list` it rewrites pyodide.txt, which takes npm.
-"""
+"""The wheels that the site supplies: icefish itself, and the libraries that Pyodide lacks."""
 
 import json
 import subprocess
@@ -57,7 +53,7 @@ def pyodide_lock() -> dict[str, Any]:
 
 
 def libraries() -> list[Path]:
-    """The browser's wheels, at the versions installed here. They are kept in this environment."""
+    """The browser's wheels, at the versions installed here. They are fetched once, and kept."""
     store = Path(sys.prefix, "share", "icefish", PLATFORM)
     wheels = []
     for name in LIBRARIES:
@@ -91,10 +87,8 @@ def build_package(root: Path, folder: Path) -> None:
         list(builder.build(directory=str(folder), versions=["standard"]))
 
 
-if __name__ == "__main__":
-    if sys.argv[1:] == ["list"]:
-        found = {name for entry in pyodide_lock()["packages"].values() for name in entry["imports"]}
-        text = textwrap.fill(" ".join(sorted(found)), 100, break_on_hyphens=False)
-        _LIST.write_text(f"{text}\n", encoding="utf-8")
-    else:
-        libraries()
+def rewrite_list() -> None:
+    """Bring pyodide.txt up to date, which takes npm."""
+    found = {name for entry in pyodide_lock()["packages"].values() for name in entry["imports"]}
+    text = textwrap.fill(" ".join(sorted(found)), 100, break_on_hyphens=False)
+    _LIST.write_text(f"{text}\n", encoding="utf-8")

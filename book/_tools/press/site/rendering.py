@@ -84,6 +84,7 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     def render_nb_initialise(self, token: SyntaxTreeNode) -> None:
         super().render_nb_initialise(token)
         if not prose.title_of(self.nb_client.notebook):
+            self._note(token, "It has no heading with a single #, so its file's name is its title.")
             self.nested_render_text("# " + re.sub(r"([^\w ]|_)", r"\\\1", self._page.path.stem), 0)
 
     @contextmanager
