@@ -17,9 +17,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
+from .support import checks, curves
 from .support.animation import Wave
 from .support.checks import Array
-from .tables import data_url, download_link
+from .tables import Table, data_url, download_link
 
 __all__ = ["COLOURS", "Wave", "panels", "show", "slider"]
 
@@ -39,12 +40,20 @@ _STYLE: dict[Any, Any] = {
 }
 _WIDE, _NARROW = 8.0, 3.9  # inches
 _SVG = "image/svg+xml"
+_MIME = {"svg": _SVG, "pdf": "application/pdf", "csv": "text/csv"}
+#: More panels than this could not be read, and are likely a slip.
+MAX_PANELS = 400
 #: A slider's frames are all drawn in advance, and all stored in the notebook or with the page.
 MAX_FRAMES, MAX_MEGABYTES = 60, 20
+_NO_FIGURE = (
+    "draw left no figure of its own. It must make a new one each time, draw on it, and not close "
+    "it or pass it to show"
+)
 #: The script that every slider shares. It shows the chosen frame, and that frame's value.
 _ON_INPUT = (
     "const box = this.closest('.icefish-frames'), frames = box.querySelectorAll('picture');"
-    "frames.forEach((frame, i) => frame.hidden = i != this.value);"
+    "frames.forEach((frame, i) => { frame.hidden = i != this.value;"
+    "frame.lastChild.style.display = frame.hidden ? 'none' : '' });"
     "this.ariaValueText = box.querySelector('b').textContent = frames[this.value].dataset.value"
 )
 
@@ -57,8 +66,9 @@ def panels(
     The axes are one ``Axes`` if `count` is 1, and otherwise a list, as from ``plt.subplots``.
     `height` is that of one row, in inches. `options` go to ``add_subplot``.
     """
+    count, height = checks.integer("count", count, 1, MAX_PANELS), checks.positive("height", height)
+    columns = min(count, checks.integer("columns", columns, 1, MAX_PANELS))
     rcParams.update(_STYLE)
-    columns = min(count, columns)
     rows = math.ceil(count / columns)
     figure = plt.figure(figsize=(_WIDE if count > 1 else 6.4, rows * height), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
@@ -82,7 +92,8 @@ class Picture:
 def _saved(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
     dpi = 200  # which applies only to rasterised parts
-    figure.savefig(stream, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
+    undated = {"Date" if kind == "svg" else "CreationDate": None}  # so the same each time
+    figure.savefig(stream, format=kind, dpi=dpi, metadata=undated)
     return stream.getvalue()
 
 
@@ -119,29 +130,47 @@ def _restack(figure: Figure) -> bool:
     return True
 
 
-def _picture(figure: Figure, wide: bytes, alt: str, attributes: str = "") -> str:
+def _picture(figure: Figure, wide: bytes, alt: str, attributes: str = "", style: str = "") -> str:
     """HTML for a figure that has been saved as `wide`, with another layout for phones."""
     narrow = ""
     if _restack(figure):
         source = data_url(_saved(figure, "svg"), _SVG)
         narrow = f'<source media="(max-width: 600px)" srcset="{source}">'
     return (
-        f'<picture{attributes}>{narrow}<img class="icefish-figure" style="max-width:100%" '
+        f'<picture{attributes}>{narrow}<img class="icefish-figure" style="max-width:100%{style}" '
         f'alt="{html.escape(alt)}" src="{data_url(wide, _SVG)}"></picture>'
     )
 
 
-def show(figure: Figure, name: str, alt: str) -> Picture:
+def _check_text(**given: object) -> None:
+    for name, value in given.items():
+        if not isinstance(value, str):
+            raise TypeError(f"{name} must be text, in quotes; got {value!r:.60}")
+
+
+def show(figure: Figure, name: str, alt: str, *, also: Sequence[str] = ()) -> Picture:
     """Close `figure` and return it for display, with alt text and a link to ``name.svg``.
+
+    `also` may list "pdf", and "csv" for the points of every line, by panel and label. A label that
+    starts with _ names its line there, and stays out of the legend.
 
     Narrow screens get the panels stacked. If the environment variable ``ICEFISH_PRINT`` is set,
     as it is for the book's PDF, the result is a PDF image instead.
     """
+    if not isinstance(figure, Figure):
+        raise TypeError(f"figure must be a Figure, such as ax.figure; got {figure!r:.60}")
+    _check_text(name=name, alt=alt)
+    if not (isinstance(also, list | tuple) and all(kind in ("pdf", "csv") for kind in also)):
+        raise ValueError(f'also must be a list of "pdf", "csv" or both; got {also!r:.60}')
     plt.close(figure)
     if os.environ.get("ICEFISH_PRINT"):
         return Picture({"application/pdf": _base64(_saved(figure, "pdf")), "text/plain": alt})
-    wide = _saved(figure, "svg")
-    markup = f"{_picture(figure, wide, alt)}<br>{download_link(wide, _SVG, f'{name}.svg')}"
+    files = {kind: _saved(figure, kind) for kind in ("svg", *also) if kind != "csv"}
+    if "csv" in also:
+        files["csv"] = Table(curves.HEADER, curves.points(figure)).csv().encode("utf-8-sig")
+    links = [download_link(files[kind], _MIME[kind], f"{name}.{kind}") for kind in files]
+    wide = files["svg"]
+    markup = f"{_picture(figure, wide, alt)}<br>{' '.join(links)}"
     return Picture({"text/html": markup, _SVG: wide.decode(), "text/plain": alt})
 
 
@@ -181,6 +210,7 @@ def slider(
     """
     if not callable(draw):
         raise TypeError(f"draw must be a function, given without brackets; got {draw!r:.60}")
+    _check_text(label=label or "", alt=alt)
     words, values = _named(values)
     label = label or next(iter(inspect.signature(draw).parameters), "value")
     first = 0 if start is None else _position(start, values, words)
@@ -188,12 +218,14 @@ def slider(
     if os.environ.get("ICEFISH_PRINT"):
         return show(_drawn(draw, values[first]), "", described[first])
 
-    frames = []
+    frames, is_blank = [], True
     for i, value in enumerate(values):
         figure = _drawn(draw, value)
+        is_blank &= not _has_content(figure)
         attributes = f' data-value="{html.escape(words[i])}"' + " hidden" * (i != first)
+        style = ";display:none" * (i != first)  # all that an untrusted notebook keeps of it
         wide = _saved(figure, "svg")
-        frames.append(_picture(figure, wide, described[i], attributes))
+        frames.append(_picture(figure, wide, described[i], attributes, style))
         if i == first:
             still = wide.decode()
         if sum(map(len, frames)) > 1e6 * MAX_MEGABYTES:
@@ -201,6 +233,8 @@ def slider(
                 f"the first {i + 1} frames take over {MAX_MEGABYTES} MB; give fewer values, or "
                 "draw what has many points with rasterized=True"
             )
+    if is_blank:  # one frame may well be empty, but not all
+        raise ValueError(_NO_FIGURE)
     # Without data-lm-suppress-shortcuts, JupyterLab would take the arrow keys for itself.
     shown = html.escape(words[first])
     markup = (
@@ -229,7 +263,10 @@ def _named(values: Iterable[Any]) -> tuple[list[str], list[Any]]:
         return list(map(str, items)), list(values.values())
     shown = items
     if all(isinstance(item, float) for item in items) and min(items) < 0 < max(items) < math.inf:
-        shown = [item * (abs(item) > 1e-14 * max(items)) + 0.0 for item in items]  # 5e-17 is 0
+        # A range that should pass through 0 may miss it by rounding, as with 5e-17.
+        least, next_least = sorted(map(abs, items))[:2]
+        is_noise = least < 1e-12 * min(next_least, 1)
+        shown = [0.0 if is_noise and abs(item) == least else item for item in items]
     for digits in range(3, 18):  # as few as tell them apart
         words = [_in_words(item, digits) for item in shown]
         if len(set(words)) == len(set(map(str, items))):
@@ -247,11 +284,19 @@ def _in_words(value: object, digits: int) -> str:
 
 def _position(start: Any, values: list[Any], words: list[str]) -> int:
     for i, value in enumerate(values):
-        if np.array_equal(value, start) or _in_words(value, 12) == _in_words(start, 12):
+        comparable = isinstance(value, str) == isinstance(start, str)  # or NumPy 2.0 may crash
+        if (comparable and np.array_equal(value, start)) or _in_words(value, 12) == _in_words(
+            start, 12
+        ):
             return i
     if _in_words(start, 12) in words:
         return words.index(_in_words(start, 12))
     raise ValueError(f"start must be one of the values, {', '.join(words):.200}; got {start!r:.60}")
+
+
+def _has_content(figure: Figure) -> bool:
+    parts = [ax.has_data() or ax.texts or ax.tables or ax.child_axes for ax in figure.axes]
+    return any([*parts, figure.images, figure.lines, figure.patches, figure.artists, figure.texts])
 
 
 def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
@@ -262,12 +307,8 @@ def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
         with mock.patch.object(plt, "show"):  # a habit that would show every frame
             made = draw(value)
         figure = made if isinstance(made, Figure) else plt.gcf()
-        is_old = getattr(figure.canvas.manager, "num", None) in before
-        if is_old or not any(ax.has_data() or ax.texts or ax.tables for ax in figure.axes):
-            raise ValueError(
-                f"draw({value!r:.40}) left no figure of its own. It must make a new one each time, "
-                "draw on it, and not close it or pass it to show"
-            )
+        if getattr(figure.canvas.manager, "num", None) in before:
+            raise ValueError(_NO_FIGURE)
         return figure
     finally:
         for number in set(plt.get_fignums()) - before:
@@ -280,7 +321,7 @@ def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
     for colour, (bond, error) in zip(COLOURS, errors.items()):
         for ax, values in zip(axes, np.moveaxis(np.maximum(error, 1e-16), 1, 0)):
             ax.loglog(ns, values[:, 0], "-", color=colour, label=f"Bo = {bond}")
-            ax.loglog(ns, values[:, 1], "--", color=colour)
+            ax.loglog(ns, values[:, 1], "--", color=colour, label=f"_Bo = {bond}, second mode")
     axes[0].set(title="(a) eigenvalues", xlabel="$n$", ylabel=r"relative error in $\lambda_j$")
     axes[1].set(title="(b) profiles", xlabel="$n$", ylabel=r"relative $L^2$ error in $\xi_j$")
     axes[0].legend()

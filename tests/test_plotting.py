@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 
-from icefish import plotting
+from icefish import Disc, Ellipse, plotting, ring_down, solve, solve_damped, sweep
 from icefish.plotting import _restack, panels, slider
 
 
@@ -114,3 +114,78 @@ def test_frames_that_are_too_heavy_are_refused(monkeypatch):
     monkeypatch.setattr(plotting, "MAX_MEGABYTES", 0.001)
     with pytest.raises(ValueError, match="first 1 frames take over"):
         slider(lambda k: plt.plot([k]), [1, 2])
+
+
+def test_a_figures_csv_has_every_point_by_panel_and_label():
+    figure, (left, right) = panels(2)
+    left.set(title="(a) $T$", xlabel="$x$", ylabel="ξ")
+    left.plot([0.1, 1 / 3], [1e-17, 2], label="$j=1$")
+    left.axhline(5, label="_limit")
+    right.axvline(7)
+    right.plot(1, 2)
+    html = plotting.show(figure, "f", "Lines.", also=["csv"])._repr_mimebundle_()["text/html"]
+    address = BeautifulSoup(html, "html.parser").select_one('a[download="f.csv"]')["href"]
+    assert base64.b64decode(address.partition(",")[2]).decode("utf-8-sig").splitlines() == [
+        "panel,curve,x,y,x axis,y axis",
+        "(a) T,j=1,0.1,1e-17,x,ξ",
+        f"(a) T,j=1,{1 / 3!r},2.0,x,ξ",
+        "(a) T,limit,,5.0,x,ξ",
+        "panel 2,curve 1,7.0,,,",
+        "panel 2,curve 2,1.0,2.0,,",
+    ]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda b: solve(Disc(1), b).plot(),
+        lambda b: solve(Disc(1), b)[0].plot(),
+        lambda b: solve_damped(Disc(1), b, 1, 1).plot(),
+        lambda b: sweep(Disc(1), [b, 5], 1).plot(),
+        lambda b: ring_down(Disc(1), b, [0, 1], mobility=1, tolerance=0.1).plot(),
+        lambda b: solve(Ellipse(2, 1), b, 2, tolerance=0.1).plot(),
+        lambda b: solve(Ellipse(2, 1), b, 1, tolerance=0.1)[0].plot(),
+        lambda b: plt.subplots()[1].plot(range(b - 1)),  # the first frame is empty
+        lambda b: [plt.plot([0, k]) for k in range(b - 1)],
+        lambda b: plt.figimage(np.eye(b + 1)),
+    ],
+)
+def test_a_slider_takes_every_plot_of_ours_and_an_empty_frame(draw):
+    assert len(frames_of(slider(draw, [1, 2]))[1]) == 2
+
+
+@pytest.mark.parametrize(
+    "values, words",
+    [
+        ([-1.0, 1.0, 1e15], ["-1", "1", "1e+15"]),
+        ([-1e15, 1.0, 1e15], ["-1e+15", "1", "1e+15"]),
+        ([-0.1, 0.1 + 0.2 - 0.3, 0.1], ["-0.1", "0", "0.1"]),
+    ],
+)
+def test_only_rounding_is_shown_as_zero(values, words):
+    assert [f["data-value"] for f in frames_of(slider(lambda v: plt.plot(v), values))[1]] == words
+
+
+def test_a_named_start_is_the_only_frame_that_an_untrusted_notebook_shows():
+    _, frames = frames_of(
+        slider(lambda v: plt.plot(v), {"small": 1.0, "large": 9.0}, start="large")
+    )
+    # JupyterLab's sanitiser drops <picture> and `hidden`, and keeps an image's style.
+    assert ["display:none" in frame.img["style"] for frame in frames] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "call, name",
+    [
+        (lambda: panels(0), "count"),
+        (lambda: panels(2, columns=0), "columns"),
+        (lambda: panels(height="tall"), "height"),
+        (lambda: plotting.show(None, "a", "b"), "figure"),
+        (lambda: plotting.show(plt.figure(), "a", None), "alt"),
+        (lambda: plotting.show(plt.figure(), "a", "b", also="csv"), "also"),
+        (lambda: slider(plt.plot, [1, 2], label=3), "label"),
+    ],
+)
+def test_bad_input_is_named(call, name):
+    with pytest.raises((TypeError, ValueError), match=f"^{name} must"):
+        call()
