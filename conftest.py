@@ -1,101 +1,46 @@
-"""Let `pytest --nbmake` run each chapter that _toc.yml lists, among its own files.
+"""With only the core installed, its tests run, and those that need more skip and say why."""
 
-Each exercise's check must call its stub untried, and its solution right. With STRICT=1 it must
-also judge the other answers in tests/answers.toml as that file says. Those fit our own exercises,
-which a teacher is free to change.
-"""
+import os
+from importlib.util import find_spec
 
-import tomllib
-from pathlib import Path
-
-import nbformat
 import pytest
-from nbformat.v4 import new_code_cell
-from nbmake.pytest_items import NotebookFile, NotebookItem
-from press.editions.split import editions
-from press.notes import is_strict
-from press.pages import code, prose
-from press.pages.contents import listed
-from press.pages.files import working_folder
-from press.pages.page import PAGES, page_at
 
-ANSWERS = Path(__file__).parent / "tests/answers.toml"
+#: The modules of the extras and of the tests' own libraries. CI has them all, and may skip nothing.
+OPTIONAL = """astropy bs4 ezdxf flint geopandas jupytext myst_nb nbclient nbformat nbmake pandas
+pint pyproj pythoncdt shapely skfem sphinx threadpoolctl yaml""".split()
+ABSENT = set() if os.environ.get("CI") else {name for name in OPTIONAL if not find_spec(name)}
+
+pytest_plugins = [] if ABSENT & {"myst_nb", "nbmake"} else ["chapters"]
 
 
-def trials(answer, checks, label):
-    """Cells that try some checks on the stub, on students' answers, and then on the solution."""
-    known = tomllib.loads(ANSWERS.read_text(encoding="utf-8")) if is_strict() else {}
-    stub, others = answer.metadata.stub, known.get(label, {})
-    right = "all(said == 'Right.' for said in _said)"
-    cases = [(stub, "'Not yet attempted.' in _said")]
-    for *slip, words in others.get("wrong", []):
-        assert len(slip) == 1 or slip[0] in answer.source, label
-        source = slip[0] if len(slip) == 1 else answer.source.replace(*slip)
-        cases.append((source, f"any('Not right' in said and {words!r} in said for said in _said)"))
-    cases += [(source, right) for source in others.get("right", [])]
-
-    for source, test in [*cases, (answer.source, right)]:
-        yield new_code_cell("from icefish.exercises import verdicts as _said\n_said.clear()")
-        if source not in (stub, answer.source):  # so that the last answer cannot pass for this one
-            yield new_code_cell(stub, metadata={"tags": ["raises-exception"]})
-        # A slip may also fail the solution's own assertions.
-        yield new_code_cell(source, metadata={"tags": ["raises-exception"] * (test != right)})
-        yield from (new_code_cell(check.source) for check in checks)
-        yield new_code_cell(f"assert _said and {test}, ({label!r}, {source[:200]!r}, _said)")
+def absent_module(error):
+    """The optional module for want of which `error` was raised, if that is why."""
+    while error:
+        if isinstance(error, ModuleNotFoundError) and str(error.name).partition(".")[0] in ABSENT:
+            return error.name
+        inner = getattr(error, "exc_info", [None, None])[1]  # where a doctest keeps its error
+        error = inner or error.__cause__ or error.__context__
+    return None
 
 
-def is_check(cell):
-    named = {call.rpartition(".")[2] for call in code.calls(cell.source)}
-    return "check" in cell.metadata.get("tags", []) and "check" in named
-
-
-def with_trials(cells):
-    """The code cells, with trials in the place of each answer and the checks that follow it."""
-    label, groups = None, []
-    for cell in cells:
-        if cell.cell_type == "markdown":
-            starts = [
-                t for t in prose.tokens(cell.source) if prose.directive(t) == "solution-start"
-            ]
-            label = prose.argument(starts[-1]) if starts else label
-        elif cell.cell_type == "code":
-            if groups and "stub" in groups[-1][0].metadata and is_check(cell):
-                groups[-1][1].append(cell)
-            else:
-                groups.append((cell, [], label))
-                label = None if "stub" in cell.metadata else label
-    for cell, checks, label in groups:
-        yield from trials(cell, checks, label) if checks else [cell]
-
-
-class ChapterItem(NotebookItem):
-    def runtest(self):
-        page = page_at(self.config.rootpath, self.path)
-        notebook = editions(page).full
-        notebook.metadata.pop("kernelspec", None)  # as in the build, the kernel is this Python
-        notebook.cells, notebook.nbformat_minor = list(with_trials(notebook.cells)), 5
-        for number, cell in enumerate(notebook.cells):
-            cell.id = f"cell-{number}"
-        with working_folder(page) as top:
-            self.filename = str((top / page.name).with_suffix(".ipynb"))
-            nbformat.write(notebook, self.filename)
-            super().runtest()
-
-
-class Chapter(pytest.File):
-    def collect(self):
-        yield ChapterItem.from_parent(self, filename=str(self.path))
+def skip_if_absent(report, call, path):
+    if report.failed and call.excinfo and (name := absent_module(call.excinfo.value)):
+        report.outcome, report.longrepr = "skipped", (str(path), 0, f"Skipped: needs {name}")
+    return report
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_collect_file(file_path, parent):
-    others = [found for found in (yield) if not isinstance(found, NotebookFile)]
-    if file_path.is_relative_to(parent.config.rootpath / "book"):
-        others = []  # a chapter's helper module is no test, and may need the chapter's folder
-    if parent.config.option.nbmake and file_path.suffix in PAGES:
-        root = parent.config.rootpath
-        in_book = [root / "book/template.md", *(page.path for page in listed(root))]
-        if file_path in in_book or parent.session.isinitpath(file_path):  # a draft, if asked for
-            if page_at(root, file_path).is_chapter:
-                return [*others, Chapter.from_parent(parent, path=file_path)]
-    return others
+def pytest_runtest_makereport(item, call):
+    return skip_if_absent((yield), call, item.path)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    report = yield
+    return skip_if_absent(report, getattr(report, "call", None), collector.path)
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A chapter's helper module is no test, and may need the chapter's folder."""
+    in_book = collection_path.is_relative_to(config.rootpath / "book")
+    return (in_book and collection_path.suffix == ".py") or None

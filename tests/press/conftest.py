@@ -16,7 +16,7 @@ from press import notes
 
 SAMPLE = ["lab", "bounds", "outline", "explorer", "appendix-a", "appendix-b", "run", "references"]
 _PROJECT = "icefish book/_tools book/_static book/references.bib _config.yml conftest.py".split()
-_PROJECT += "pyproject.toml constraints.txt Makefile LICENSE README.md".split()
+_PROJECT += "pyproject.toml constraints.txt Makefile LICENSE README.md tests/harness".split()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -89,9 +89,7 @@ def test_a_teachers_edits_pass_the_tests_of_the_live_book(empty_book):
     book.write("book/depth.txt", "3")
     book.notebook("timed", "# Timed", "%time x = 1", "y = x")
     book.contents("plain", "timed", "bounds", "lab", "run", "references")
-    book.copy(
-        "tests/site", "tests/harness", "tests/test_exercises.py", "tests/answers.toml", ".github"
-    )
+    book.copy("tests/site", "tests/test_exercises.py", "tests/answers.toml", ".github")
     book.built("lint", "-o", "types")
     assert book.make("lint", "-o", "types", STRICT="1")[0]  # which is how our own chapters are held
     status, log = book.run("pytest", "--nbmake", "book", "tests/test_exercises.py")
