@@ -9,9 +9,9 @@ export PATH := $(BIN):$(PATH)
 WHEELS := PYTHONPATH=book/_tools "$(BIN)/python" -c "from press.notebooks import wheels; wheels."
 TEST := "$(BIN)/pytest" -n 2 --dist worksteal
 
-.PHONY: book preview student pdf publish test test-site test-tools test-released proofs lint types lab bench constraints clean
+.PHONY: book preview student pdf figures publish test test-site test-tools test-released proofs lint types lab bench constraints clean
 
-book preview student pdf publish: .venv/book
+book preview student pdf figures publish: .venv/book
 	@"$(BIN)/python" book/_tools/build.py $@
 
 test: .venv/dev
@@ -48,12 +48,8 @@ endif
 types: .venv/dev
 	"$(BIN)/mypy"
 
-lab: .venv/lab preview
-	@mkdir -p notebooks; for notebook in _build/html/_notebooks/*.ipynb; do \
-	  test -e "notebooks/$${notebook##*/}" || cp "$$notebook" notebooks/; \
-	done
-	@echo "Your edits in notebooks/ are kept. Delete a notebook to get the latest built copy."
-	"$(BIN)/jupyter" lab notebooks $(LAB_OPTIONS)
+lab: .venv/lab
+	@"$(BIN)/python" book/_tools/build.py lab $(LAB_OPTIONS)
 
 # The comparison with bempp-cl is left out if that package will not install.
 bench: .venv/dev

@@ -3,7 +3,6 @@
 import argparse
 import io
 import sys
-from collections import Counter
 
 from . import paper
 
@@ -15,8 +14,7 @@ def main(arguments: list[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     entries = paper.everything()
     print(paper.side_by_side(entries))
-    tally = Counter(entry.verdict for entry in entries)
-    print(f"\n{len(entries)} numbers: " + ", ".join(f"{n} {name}" for name, n in tally.items()))
+    print(f"\n{paper.tally(entries)}")
     return 0 if all(entry.agrees for entry in entries) else 1
 
 

@@ -4,6 +4,7 @@ Nothing else in the package reads the printed values.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -158,6 +159,12 @@ def in_the_text() -> list[Entry]:
 def everything() -> list[Entry]:
     """All 88 numbers."""
     return [*table_1(), *table_2(), *table_3(), *table_4(), *in_the_text()]
+
+
+def tally(entries: list[Entry]) -> str:
+    """The verdicts in one line."""
+    counts = Counter(entry.verdict for entry in entries)
+    return f"{len(entries)} numbers: " + ", ".join(f"{n} {name}" for name, n in counts.items())
 
 
 def side_by_side(entries: Iterable[Entry], name: str = "") -> Table:

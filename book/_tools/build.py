@@ -4,4 +4,4 @@ import sys
 
 from press.commands import main
 
-main(" ".join(sys.argv[1:]))
+main(*sys.argv[1:])

@@ -19,6 +19,7 @@ from press.site import (
     freshness,
     gates,
     numbering,
+    paper,
     pdf,
     references,
     rendering,
@@ -28,6 +29,6 @@ from press.site import (
 
 def setup(app: Sphinx) -> None:
     """Register each part."""
-    site = (complaints, explorer, freshness, gates, numbering, pdf, references, rendering, theme)
-    for part in (replay, *site, downloads, lite):
+    reading = (complaints, freshness, replay, rendering, gates, explorer, paper)
+    for part in (*reading, numbering, references, pdf, theme, downloads, lite):
         part.setup(app)

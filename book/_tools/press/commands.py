@@ -1,19 +1,24 @@
-"""The four builds. Each raises SystemExit with its failures, or ends with its notes."""
+"""The commands. Each raises SystemExit with its failures, or ends with its notes."""
 
 import os
 import shutil
+import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import yaml
 from jupyter_book.sphinx import build_sphinx
 
+from icefish.paper import side_by_side, tally
 from press import notes
 from press.editions.leaks import fail_on_leaks
 from press.editions.student import copy_sources
-from press.pages.contents import contents
+from press.pages.contents import contents, listed
 from press.pages.prose import ROOT
+from press.run.store import run_all
+from press.site import paper
 from press.site import pdf as printing
 
 BUILD = ROOT / "_build"
@@ -87,11 +92,50 @@ def publish() -> str:
     return "\n".join([*said.split("\n")[:-1], f"The {edition} edition is in _build/public."])
 
 
-def main(name: str) -> None:
-    """Run the command of this name."""
-    commands = {command.__name__: command for command in (book, preview, student, pdf, publish)}
-    if name not in commands:
-        sys.exit(f"Give one of {', '.join(commands)}; got {name!r}.")
+def figures() -> str:
+    """Write the paper's figures, tables and numbers, and judge the numbers."""
+    _remove("paper")
+    pages = {paper.only_for_the_paper(page): page for page in listed(ROOT) if paper.makers(page)}
+    files = {}
+    for short, run in run_all(list(pages), "paper").items():
+        files |= paper.files_in(pages[short], run.cells)
+    paper.write(BUILD / "paper", files)
+    notes.stop_if_failed()
+    names = [f"{item}.{kind}" for item, kinds in paper.ITEMS.items() for kind in kinds]
+    if lacking := ", ".join(name for name in names if name not in files):
+        fix = "Its chapter must be in _toc.yml, and its cell below a label like (paper-figure-2)=."
+        sys.exit(f"The rest is in _build/paper, but no cell made {lacking}.\n{fix}")
+    entries = paper.entries(files)
+    said = f"{len(files)} files are in _build/paper.\n{tally(entries)}"
+    if wrong := [entry for entry in entries if not entry.agrees]:
+        sys.exit(f"{side_by_side(wrong)!r}\n{said}")
+    return said
+
+
+def lab(*options: str) -> str:
+    """Open JupyterLab on copies of the built chapters. It can open the sources in book/ too."""
+    preview()
+    (ROOT / "notebooks").mkdir(exist_ok=True)
+    for notebook in (BUILD / "html/_notebooks").glob("*.ipynb"):
+        if not (ROOT / "notebooks" / notebook.name).exists():
+            shutil.copy(notebook, ROOT / "notebooks")
+    print("Your edits in notebooks/ are kept. Delete a notebook to get the latest built copy.")
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ContentsManager.preferred_dir={ROOT}/notebooks",
+    ]
+    settings = {"JUPYTER_CONFIG_PATH": str(ROOT / "book/_tools/jupyter")}
+    sys.exit(subprocess.run([*command, *options], cwd=ROOT, env=os.environ | settings).returncode)
+
+
+def main(name: str = "", *options: str) -> None:
+    """Run the command of this name. Only `lab` takes options, which are JupyterLab's."""
+    known = book, preview, student, pdf, figures, publish, partial(lab, *options)
+    commands = dict(zip("book preview student pdf figures publish lab".split(), known))
+    if name not in commands or (options and name != "lab"):
+        sys.exit(f"Give one of {', '.join(commands)}; got {' '.join([name, *options])!r}.")
     said = commands[name]()
     notes.stop_if_strict()
     print(said)

@@ -22,8 +22,8 @@ LIBRARIES = ("comm", "scikit-fem", "python-flint")
 PLATFORM = "pyemscripten_2026_0_wasm32"
 #: Notebooks from this release ask for the wheel by its name, so today's package has that name too.
 FIRST_RELEASE = "0.2.0"
-#: The site of this one linked to its wheel by name, and so that address stays.
-_LINKED = "0.3.0"
+#: The sites of these linked to their wheels by name, and so those addresses stay.
+_LINKED = ("0.3.0", "0.4.0")
 #: The modules that the kernel's Pyodide can load. The site's tests hold this against it too.
 _LIST = Path(__file__).with_name("pyodide.txt")
 
@@ -74,7 +74,7 @@ def libraries() -> list[Path]:
 
 def build_package(root: Path, folder: Path) -> None:
     """Put the package and its installer in `folder`, under its own version and earlier ones."""
-    for release in {__version__, FIRST_RELEASE, _LINKED}:
+    for release in {__version__, FIRST_RELEASE, *_LINKED}:
         settings = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))
         settings["project"] |= {"version": release, "dynamic": []}
         for key in ("readme", "urls"):  # which may lead students to the repository

@@ -30,7 +30,8 @@ _runs: dict[Path, tuple[Page, NotebookNode]] = {}
 def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     """Find or make a run of each page that is about to be read. Here the build may stop."""
     pages = [page_at(app.srcdir, env.doc2path(name)) for name in names]
-    runs = run_all(pages)
+    shelf = "print" if os.environ.get("ICEFISH_PRINT") else "full"
+    runs = run_all(pages, "student" if app.config.icefish_student else shelf)
     for page in pages:
         _runs[page.path] = page, runs.get(page) or nbformat.v4.new_notebook()
         note_mere_mentions(page)

@@ -11,7 +11,7 @@ import os
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import distributions
 from pathlib import Path
 
@@ -25,7 +25,7 @@ from press.pages.page import Page
 from press.pages.prose import ROOT
 from press.run.kernel import execute, steps
 
-#: What took time to make is kept here: a folder of runs for each edition, and JupyterLite.
+#: What took time to make is kept here: a shelf of runs for each command, and JupyterLite.
 STORE = ROOT / "_build/runs"
 
 
@@ -54,13 +54,12 @@ def inputs() -> str:
     return hashlib.sha256("\n".join(facts).encode()).hexdigest()
 
 
-def _run(page: Page) -> NotebookNode | None:
+def _run(shelf: str, page: Page) -> NotebookNode | None:
     """Find a run of the page, or else make one and keep it."""
     cells = steps(editions(page).full)
     key = f"{inputs()} {digest(files_of(page))}"
     plan = [[cell.source, cell.metadata.tags] for cell in cells]
-    full = STORE / ("print" if os.environ.get("ICEFISH_PRINT") else "full") / f"{page.name}.json"
-    saved = full if page.root == ROOT else STORE / "student" / f"{page.name}.json"
+    saved, full = (STORE / name / f"{page.name}.json" for name in (shelf, "full"))
     for kept in filter(Path.exists, {saved, full}):
         record = json.loads(kept.read_text(encoding="utf-8"))
         if record["inputs"] == key and record["plan"][: len(plan)] == plan:
@@ -70,20 +69,23 @@ def _run(page: Page) -> NotebookNode | None:
     start = time.monotonic()
     if run := execute(page, cells):
         saved.parent.mkdir(parents=True, exist_ok=True)
-        partial = saved.with_suffix(".partial")  # so that an interrupted build leaves no half
-        partial.write_text(json.dumps({"inputs": key, "plan": plan, "notebook": run}), "utf-8")
-        partial.replace(saved)
+        unfinished = saved.with_suffix(".partial")  # so that an interrupted build leaves no half
+        unfinished.write_text(json.dumps({"inputs": key, "plan": plan, "notebook": run}), "utf-8")
+        unfinished.replace(saved)
         print(f"ran {page.name} in {time.monotonic() - start:.1f} s", flush=True)
     return run
 
 
-def run_all(pages: list[Page]) -> dict[Page, NotebookNode]:
-    """A run of each of the `pages` that has steps, and does not fail."""
+def run_all(pages: list[Page], shelf: str = "full") -> dict[Page, NotebookNode]:
+    """A run of each of the `pages` that has steps, and does not fail.
+
+    New runs go on a `shelf` of the store, so that one command's do not replace another's.
+    """
     pages = [page for page in pages if steps(editions(page).full) and is_small_enough(page)]
     # The longest is likely to take longest, so it starts first.
     pages.sort(key=lambda page: -sum(len(cell.source) for cell in page.notebook.cells))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
     try:
-        return {page: run for page, run in zip(pages, pool.map(_run, pages)) if run}
+        return {page: run for page, run in zip(pages, pool.map(partial(_run, shelf), pages)) if run}
     finally:
         pool.shutdown(cancel_futures=True)
