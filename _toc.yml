@@ -33,4 +33,5 @@ parts:
       - file: book/map
       - file: book/api
       - file: book/teaching
+      - file: book/upgrading
       - file: book/references
