@@ -1,9 +1,10 @@
-"""Checks that answer a student back, and never stop the notebook."""
+"""Checks that answer a student back, and stop the notebook only for their author's mistake."""
 
 import base64
 import hashlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,12 @@ RIGHT, UNTRIED = "Right.", "Not yet attempted."
 _SLACK = 1 + 1e-9
 #: All that `check` has said, for the book's own tests.
 verdicts: list[str] = []
+#: Real or complex numbers.
+_Numbers = NDArray[np.inexact[Any]]
+
+
+class FaultyCheck(ValueError):
+    """The check itself is wrong. That is its author's mistake, so `check` lets it through."""
 
 
 @contextmanager
@@ -23,7 +30,7 @@ def check(*answers: object) -> Iterator[None]:
 
     An answer is not yet attempted while it is ``...``, or a function that raises
     ``NotImplementedError``. Use `expect` for numbers. Give any other assertion a message that is
-    true whenever it fails.
+    true whenever it fails. Only a faulty call of `expect`, `veil` or `close` still raises.
 
     Examples
     --------
@@ -34,16 +41,19 @@ def check(*answers: object) -> Iterator[None]:
     Not right yet. Its square is not the area.
     Right.
     """
-    verdict = RIGHT
+    verdict, untried = RIGHT, any(answer is ... for answer in answers)
     try:
         yield
+    except FaultyCheck:
+        if not untried:  # or else the right answer may have been computed from the blank
+            raise
     except NotImplementedError:
         verdict = UNTRIED
     except AssertionError as error:
         verdict = f"Not right yet. {error}"
     except Exception as error:
         verdict = f"Not right yet. Trying your answer raised {type(error).__name__}: {error}"
-    if any(answer is ... for answer in answers):
+    if untried:
         verdict = UNTRIED
     verdicts.append(verdict)
     print(verdict)
@@ -65,7 +75,7 @@ def expect(
     found : number, list or array
         The student's answer. Its container does not matter, and nor do axes of length 1.
     right : array_like or str
-        The right answer, or its `veil`.
+        The right answer, real or complex, or its `veil`.
     name : str or list of str
         What to call the answer in a message, or each of its numbers.
     rtol, atol : float
@@ -74,6 +84,12 @@ def expect(
     slips : dict, optional
         For each mistake that you foresee, your advice and the answer that the mistake gives. The
         advice is shown only for that answer. Any other is told how far off it is.
+
+    Raises
+    ------
+    ValueError
+        Even inside `check`, if `right` or a slip is not made of finite numbers, or if a tolerance
+        is negative, infinite or NaN.
 
     Examples
     --------
@@ -86,60 +102,109 @@ def expect(
     Not right yet. area is about 3% too high.
     """
     names, name = name, name if isinstance(name, str) else "The answer"
-    answer, truth = _numbers(found, name), _unveiled(right)
+    answer = _numbers(found := list(found) if isinstance(found, Iterator) else found)
+
+    # The author's part.
+    truth = _reference("right", right)
+    relative, absolute = _tolerance("rtol", rtol, truth), _tolerance("atol", atol, truth)
+    if not isinstance(slips := slips or {}, Mapping):
+        raise FaultyCheck(f"slips must be a dict of advice: wrong answer; got {slips!r:.60}")
+    foreseen = {text: _like(truth, f"slips[{text!r}]", slip) for text, slip in slips.items()}
+    if not isinstance(names, str) and np.size(names) < len(np.atleast_1d(truth)):
+        raise FaultyCheck(f"name must be one text, or one for each entry of right; got {names!r}")
+
+    # The student's part.
+    if found is None:
+        raise AssertionError(f"{name} is None. Is a return missing?")
+    if answer is None:
+        raise AssertionError(f"{name} should be made of numbers, and is {found!r:.60}.")
+    if not np.isfinite(answer).all():
+        raise AssertionError(f"{name} holds a number that is infinite, or NaN.")
+    if not np.iscomplexobj(truth):
+        if (np.abs(answer.imag) > 1e-9 * np.abs(answer)).any():  # scipy.linalg.eig gives x + 0j
+            raise AssertionError(f"{name} should be real, and is complex.")
+        answer = answer.real
     if answer.shape != truth.shape:
         raise AssertionError(f"{name} should be {_form(truth)}, and is {_form(answer)}.")
 
-    def misses(target: NDArray[np.float64]) -> NDArray[np.bool_]:
-        return np.abs(answer - target) > _SLACK * (atol + rtol * np.abs(target))
+    def misses(target: _Numbers) -> NDArray[np.bool_]:
+        return np.abs(answer - target) > _SLACK * (absolute + relative * np.abs(target))
 
     if not misses(truth).any():
         return
-    for advice, outcome in (slips or {}).items():
-        if not misses(_unveiled(outcome)).any():
+    for advice, outcome in foreseen.items():
+        if not misses(outcome).any():
             raise AssertionError(advice)
-    room = atol + rtol * np.abs(truth)
-    excess = np.abs(answer - truth) / (room + 1e-200) if rtol or atol else misses(truth)
+    room, exact = absolute + relative * np.abs(truth), not (relative.any() or absolute.any())
+    excess = misses(truth) if exact else np.abs(answer - truth) / (room + 1e-200)
     worst = np.unravel_index(np.argmax(excess), truth.shape)
     if worst:
         name = f"{name}{list(map(int, worst))}" if isinstance(names, str) else names[worst[0]]
-    how = _how_far(answer[worst], truth[worst], atol) if rtol or atol else "is not the right one"
-    raise AssertionError(f"{name} {how}.")
+    if exact:
+        raise AssertionError(f"{name} is not the right one.")
+    raise AssertionError(f"{name} {_how_far(answer[worst], truth[worst], absolute[worst])}.")
 
 
-def _numbers(found: object, name: str) -> NDArray[np.float64]:
-    """An answer as an array of real numbers, without its axes of length 1."""
-    if found is None:
-        raise AssertionError(f"{name} is None. Is a return missing?")
-    if isinstance(found, Iterator):
-        found = list(found)
+def _numbers(given: object) -> _Numbers | None:
+    """An array without axes of length 1, which is real if it can be. None if it is not numbers."""
     try:
-        items = np.asarray(found, dtype=object)
+        items = np.asarray(given, dtype=object)
         if any(item is ... for item in items.flat):
             raise NotImplementedError
         # Items may themselves be arrays of one number, as in [jnp_zeros(1, 1), 2.0].
         numbers = np.array([complex(np.asarray(item).item()) for item in items.flat])
-    except (TypeError, ValueError):
-        raise AssertionError(f"{name} should be made of numbers, and is {found!r:.60}.") from None
-    if not np.isfinite(numbers).all():
-        raise AssertionError(f"{name} holds a number that is infinite, or NaN.")
-    if (np.abs(numbers.imag) > 1e-9 * np.abs(numbers)).any():  # scipy.linalg.eig gives x + 0j
-        raise AssertionError(f"{name} should be real, and is complex.")
-    return numbers.real.reshape(items.shape).squeeze()
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return (numbers if numbers.imag.any() else numbers.real).reshape(items.shape).squeeze()
 
 
-def _form(numbers: NDArray[np.float64]) -> str:
+def _reference(name: str, given: object) -> _Numbers:
+    """Numbers that the author gives, veiled or not."""
+    numbers = _unveiled(given) if isinstance(given, str) else _numbers(given)
+    if numbers is None or not np.isfinite(numbers).all():
+        raise FaultyCheck(
+            f"{name} must be finite numbers, or the text that veil makes of them; got "
+            f"{given!r:.60}. To check for anything else, such as None or math.inf, use assert"
+        )
+    return numbers
+
+
+def _like(truth: _Numbers, name: str, given: object) -> _Numbers:
+    """The same, with one for each number of the right answer."""
+    numbers = _reference(name, given)
+    try:
+        return np.broadcast_to(numbers, truth.shape)
+    except ValueError:
+        raise FaultyCheck(f"{name} must be {_form(truth)}, and is {_form(numbers)}") from None
+
+
+def _tolerance(name: str, given: object, truth: _Numbers) -> _Numbers:
+    size = None if isinstance(given, str) else _numbers(given)
+    if size is None or np.iscomplexobj(size) or not (np.isfinite(size) & (size >= 0)).all():
+        raise FaultyCheck(f"{name} must be a finite number, and 0 or more; got {given!r:.60}")
+    return _like(truth, name, size)
+
+
+def _form(numbers: _Numbers) -> str:
     if numbers.ndim > 1:
         return f"an array of shape {numbers.shape}"
     return f"a list of {numbers.size} numbers" if numbers.ndim else "one number"
 
 
-def _how_far(found: float, right: float, atol: float) -> str:
+def _how_far(found: complex, right: complex, atol: float) -> str:
     """How `found` differs from `right`, to one figure, so as not to give it away."""
 
     def roughly(number: float, figures: int = 1) -> str:
         return f"{float(f'{number:.{figures}g}'):g}"
 
+    if found.imag or right.imag:  # the part that is further off is the one to speak of
+        miss = found - right
+        if abs(miss.real) > abs(miss.imag):
+            return f"has a real part that {_how_far(found.real, right.real, atol)}"
+        if not found.imag:
+            return "should be complex, and is real"
+        return f"has an imaginary part that {_how_far(found.imag, right.imag, atol)}"
+    found, right = found.real, right.real
     way = "high" if found > right else "low"
     if abs(right) <= atol or found == 0:
         return f"is too {way}"
@@ -154,19 +219,42 @@ def _how_far(found: float, right: float, atol: float) -> str:
 
 
 def veil(answer: ArrayLike) -> str:
-    """Some numbers to seven digits, in a form that `expect` can read and a glance cannot.
+    """Real or complex numbers, in a form that `expect` can read and a glance cannot.
+
+    It keeps their shape, and every digit of a float. Round them first for a shorter text.
 
     >>> veil([1, 2])
     'AACAPwAAAEA='
+    >>> veil(123456789)
+    'f8:AAAAVDRvnUE='
     """
-    return base64.b64encode(np.ravel(answer).astype("<f4").tobytes()).decode()
-
-
-def _unveiled(answer: ArrayLike) -> NDArray[np.float64]:
     if isinstance(answer, str):
+        raise FaultyCheck(f"answer must be numbers, and not text; got {answer!r:.60}")
+    numbers = _reference("answer", answer)
+    kind = "c16" if np.iscomplexobj(numbers) else "f8"
+
+    def encoded(kind: str) -> str:
+        return base64.b64encode(numbers.astype(f"<{kind}").tobytes()).decode()
+
+    if kind == "f8" and np.abs(numbers).max(initial=0) < 1e38:  # single precision may be enough
+        short = _unveiled(encoded("f4"))
+        if short is not None and np.array_equal(short, numbers):
+            return encoded("f4")
+    return ":".join([kind, *map(str, numbers.shape), encoded(kind)])
+
+
+def _unveiled(text: str) -> _Numbers | None:
+    """Read "kind:rows:columns:base64", or bare base64, which is a list in single precision."""
+    *head, body = "".join(text.split()).split(":")
+    try:
+        content = base64.b64decode(body, validate=True)
+        if head:
+            kind = {"f8": "<f8", "c16": "<c16"}[head[0]]
+            return np.frombuffer(content, kind).reshape([int(size) for size in head[1:]])
         # By way of the shortest decimals, so that 0.1 comes back as 0.1.
-        answer = np.frombuffer(base64.b64decode(answer), "<f4").astype(str)
-    return np.asarray(answer).astype(float).squeeze()
+        return np.frombuffer(content, "<f4").astype(str).astype(float).squeeze() if body else None
+    except (KeyError, ValueError):
+        return None
 
 
 def close(found: ArrayLike, expected: ArrayLike, tolerance: float = 1e-6) -> bool:
@@ -174,6 +262,7 @@ def close(found: ArrayLike, expected: ArrayLike, tolerance: float = 1e-6) -> boo
 
     It cannot say how an answer is wrong, so prefer `expect`.
     """
+    _tolerance("tolerance", tolerance, _reference("expected", expected))
     if found is None:
         raise AssertionError("The answer is None. Is a return missing?")
     found, expected = np.squeeze(found), np.squeeze(expected)

@@ -12,6 +12,7 @@ from press.notes import is_strict
 from press.pages import prose
 from press.pages.page import read
 
+from icefish import Strip, solve_damped
 from icefish.exercises import check, close, expect, veil, verdicts
 
 TESTS = Path(__file__).parent
@@ -88,3 +89,68 @@ def test_common_slips_get_words_and_never_stop_the_notebook(capsys):
         with check():
             assert close(answer(), 1), "It is off."
         assert said in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "options, named",
+    [({"right": bad}, "right") for bad in (None, np.nan, np.inf, [1, None], "3.14", "", "f8:2:")]
+    + [({key: bad}, key) for key in ("rtol", "atol") for bad in (np.nan, np.inf, -1, None, 1j, "1")]
+    + [({"slips": {"No.": bad}}, "slips") for bad in (None, np.nan, [1, 2])]
+    + [({"slips": [1]}, "slips"), ({"right": [1, 2], "name": ["x"]}, "name")],
+    ids=str,
+)
+@pytest.mark.parametrize("found", [123, None])
+def test_the_authors_mistake_is_raised_and_is_no_verdict(found, options, named, capsys):
+    with pytest.raises(ValueError, match=f"^{named}.* must be"), check(found):
+        expect(found, **{"right": 123} | options)
+    assert not capsys.readouterr().out
+
+
+@pytest.mark.parametrize("bad", [None, np.nan, np.inf])
+def test_veil_and_close_refuse_the_same(bad):
+    for call in (lambda: veil(bad), lambda: close(1, bad), lambda: close(1, 1, bad)):
+        with pytest.raises(ValueError, match="must be"), check():
+            call()
+
+
+def test_a_right_answer_that_comes_from_unfinished_work_is_not_the_authors_mistake(capsys):
+    def unfinished():
+        raise NotImplementedError
+
+    blank = ...
+    with check():
+        expect(1, [blank, 2])
+    with check():
+        expect(1, unfinished())
+    with check(blank):
+        expect(1, {"disc": 1}.get(blank))
+    with check():
+        expect(blank, {"disc": 1}.get(blank))
+    assert capsys.readouterr().out == 4 * "Not yet attempted.\n"
+
+
+@pytest.mark.parametrize("hide", [np.asarray, veil])
+@pytest.mark.parametrize(
+    "found, said",
+    [
+        (1.631 + 0.18j, "Right."),
+        (1.63, "x should be complex, and is real."),
+        (1.63 - 0.18j, "x has an imaginary part that has the wrong sign."),
+        (1.8 + 0.18j, "x has a real part that is about 10% too high."),
+        (3.26 + 0.36j, "Twice."),
+    ],
+)
+def test_complex_answers(hide, found, said):
+    assert verdict(found, hide(1.63 + 0.18j), rtol=0.01, slips={"Twice.": 3.26 + 0.36j}) == said
+
+
+def test_a_veil_loses_nothing():
+    damped, matrix = solve_damped(Strip(), 10, 1), np.arange(6).reshape(2, 3)
+    for right in (damped.frequencies, damped[0].frequency, matrix, 123456789, np.pi, 1e300, 1e-300):
+        assert verdict(right, right) == verdict(right, veil(right)) == "Right."
+    assert verdict(123456790, veil(123456789)) == "x is not the right one."
+    assert "should be an array of shape (2, 3)" in verdict(matrix.T, veil(matrix))
+
+
+def test_the_texts_in_released_chapters_keep_their_meaning():
+    assert verdict([1, 2], "AACAPwAAAEA=") == verdict(0.1, "zczMPQ==") == "Right."
