@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..support.checks import Array, unwrap
+from ..support.checks import Array, edge_law, unwrap
 from .apertures import Family
 
 #: r^ℓ can underflow where r^ℓ P_j is not small, so the recurrence starts up to e^560 times too
@@ -41,7 +41,7 @@ def stencil(family: Family, mu: Array, edge: str) -> Array:
 
     There is one fewer than there are `edge_values` in `mu`.
     """
-    trace = mu * edge_slopes(family, len(mu)) if edge == "free" else mu
+    trace = mu * edge_slopes(family, len(mu)) if edge_law(edge) == "free" else mu
     return -trace[:-1] / trace[1:]
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.linalg import eigh
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from ..support.checks import Array
+from ..support.checks import Array, edge_law
 from .apertures import Family
 from .assembly import Pencil
 from .water import Water
@@ -128,6 +128,9 @@ class Problem:
     edge: str
     count: int
     size: int
+
+    def __post_init__(self) -> None:
+        edge_law(self.edge)
 
     def assemble(self) -> Pencil:
         """M and K, and the stencil that turns the water's L̃ into L."""

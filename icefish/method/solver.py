@@ -45,6 +45,8 @@ def pose(
 
 def solve(aperture: Aperture, problems: list[Problem], n: int | None = None) -> Modes[LineMode]:
     """The modes of all the `problems`. If they were posed at some `n`, their bases stay fixed."""
+    if not problems:
+        raise ValueError("problems is empty; pose gives one for each family of modes")
     modes = []
     for problem in problems:  # one for each family
         while True:
@@ -77,10 +79,11 @@ def solve(aperture: Aperture, problems: list[Problem], n: int | None = None) -> 
     if n is not None:
         return Modes(aperture, modes, checks.integer("n", n, 1, checks.MAX_N))
     largest = max(mode.problem.size for mode in modes)
-    n = apertures.resolution(aperture, largest, problem.bond < math.inf)
-    if not (worst := max(mode.error for mode in modes)) <= water.accuracy:
+    n = apertures.resolution(aperture, largest, modes[0].bond < math.inf)
+    if short := [mode for mode in modes if not mode.error <= mode.problem.water.accuracy]:
+        worst = max(short, key=lambda mode: mode.error)
         checks.warn(
-            f"the eigenvalues reached a relative error of {worst:.0e}, not {water.accuracy:.0e}, "
-            f"at n={n}"
+            f"the eigenvalues reached a relative error of {worst.error:.0e}, "
+            f"not {worst.problem.water.accuracy:.0e}, at n={n}"
         )
     return Modes(aperture, modes, n)
