@@ -4,7 +4,7 @@ Each log λ is analytic in log Bo, a distance π either side of the real axis. A
 at Chebyshev points therefore fix it to rounding over three decades, however many Bo are asked.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -35,6 +35,8 @@ _LEBESGUE = 2 / np.pi * np.log(_NODES) + 1  # how much interpolation can amplify
 
 class Sweep(Tabular, Generic[Kind]):
     """The modes of one hole at many Bond numbers, in the order given.
+
+    Looping over it gives each row of its `table` as a dict, so ``pandas.DataFrame`` takes it.
 
     Attributes
     ----------
@@ -84,17 +86,29 @@ class Sweep(Tabular, Generic[Kind]):
         ax.legend()
         return ax
 
-    def table(self, rows: slice = slice(None)) -> Table:
-        """Every Bond number with its eigenvalues, or only some `rows`."""
-        header = ["Bo", *(f"λ{j + 1}" for j in range(self.eigenvalues.shape[1]))]
-        values = np.column_stack([self.bonds[rows], self.eigenvalues[rows]]).tolist()
-        return Table(header, values, ".10g", f"{self.aperture.name}, {self.edge} edge")
+    def table(self, rows: slice = slice(None), errors: bool = True) -> Table:
+        """Every Bond number with its eigenvalues and then their `errors`, or only some `rows`."""
+        numbers = range(1, self.eigenvalues.shape[1] + 1)
+        header, formats = ["Bo", *(f"λ{j}" for j in numbers)], [".10g"] * (1 + len(numbers))
+        columns = [self.bonds[rows], self.eigenvalues[rows]]
+        if errors:
+            header += [f"rel. error {j}" for j in numbers]
+            formats += [".0e"] * len(numbers)
+            columns.append(self.error[rows])
+        title = f"{self.aperture.name}, {self.edge} edge"
+        return Table(header, np.column_stack(columns).tolist(), formats, title)
+
+    def __iter__(self) -> Iterator[dict[str, object]]:
+        table = self.table()
+        return (dict(zip(table.header, row)) for row in table.rows)
 
     def _excerpt(self) -> Table:
+        """As much as fits on a screen."""
+        part = partial(self.table, errors=False)
         if len(self.bonds) <= 20:
-            return self.table()
-        table = self.table(slice(8))
-        table.rows += [["⋮"] * len(table.header), *self.table(slice(-8, None)).rows]
+            return part()
+        table = part(slice(8))
+        table.rows += [["⋮"] * len(table.header), *part(slice(-8, None)).rows]
         return table
 
     def __repr__(self) -> str:
@@ -150,7 +164,12 @@ def solve_row(
 
 
 def sweep(
-    aperture: Aperture, bonds: Numbers, count: int, n: int | None, edge: Edge, fixed_volume: bool
+    aperture: Aperture,
+    bonds: Numbers,
+    count: int = 3,
+    n: int | None = None,
+    edge: Edge = "free",
+    fixed_volume: bool = True,
 ) -> Sweep[LineMode]:
     """`icefish.sweep` for the strip and the disc. At a fixed `n` it fits nothing."""
     aperture, edge = check_aperture(aperture), checks.edge_law(edge)

@@ -11,7 +11,16 @@ from collections.abc import Iterable, Sequence
 __all__ = ["Table", "scientific"]
 
 _SPELLED = str.maketrans(
-    {"λ": "lambda", "ω": "omega", "α": "alpha", "ξ": "xi", "∞": "inf", "₁": "1", "⋮": ":"}
+    {
+        "λ": "lambda",
+        "ω": "omega",
+        "α": "alpha",
+        "ξ": "xi",
+        "Γ": "Gamma",
+        "∞": "inf",
+        "₁": "1",
+        "⋮": ":",
+    }
 )
 
 

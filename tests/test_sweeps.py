@@ -1,3 +1,4 @@
+import io
 import math
 
 import numpy as np
@@ -28,3 +29,12 @@ def test_fixed_resolution_and_nearly_equal_bonds():
     assert sweep(Strip(), [3], n=5).eigenvalues[0, 2] == solve(Strip(), 3, n=5).eigenvalues[2]
     close = sweep(Strip(), 10 + 1e-14 * np.arange(100)).eigenvalues
     assert_allclose(close / solve(Strip(), 10).eigenvalues, 1, rtol=1e-12)
+
+
+def test_a_data_frame_and_the_csv_hold_every_row_with_its_errors():
+    pandas = pytest.importorskip("pandas")
+    result = sweep(Strip(), [*range(30, 0, -1), math.inf], 2)
+    from_csv = pandas.read_csv(io.StringIO(result.table().csv()))
+    for frame in (pandas.DataFrame(result), from_csv):
+        assert list(frame) == ["Bo", "λ1", "λ2", "rel. error 1", "rel. error 2"]
+        assert_allclose(frame, np.c_[result.bonds, result.eigenvalues, result.error], rtol=1e-15)

@@ -8,6 +8,7 @@ tridiagonal, and Γ enters one entry. That is why no digits are lost when Γ is 
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self, overload
 
 import numpy as np
@@ -22,6 +23,7 @@ from ..method.profiles import LineMode
 from ..method.water import Water
 from ..support import checks
 from ..support.checks import Array, ComplexArray, Edge, Number, Numbers
+from ..tables import Table, printable
 from ..thick import water_for
 
 #: A deeper piston is so much slower than the other modes that rounding would spoil them.
@@ -38,17 +40,39 @@ _LEAST_SIZE = 128
 _MOST_GROWTH = 3
 
 
+def _in_words(mobility: float | None) -> str:
+    return "" if mobility is None else f", mobility Γ = {mobility:g}".replace("inf", "∞")
+
+
+@dataclass(init=False, repr=False, eq=False)  # so that pandas makes a column of the mobility
 class DampedMode(LineMode):
-    """A `LineMode` whose eigenvalue, frequency, profile and potential are complex."""
+    """A `LineMode` whose eigenvalue, frequency, profile and potential are complex.
+
+    Attributes
+    ----------
+    mobility : float or None
+        Γ. It is None for a stored result that did not record it.
+    """
 
     eigenvalue: complex  # type: ignore[assignment]
     frequency: complex  # type: ignore[assignment]
+    mobility: float | None
 
     def __init__(
-        self, eigenvalue: complex, error: float, problem: Problem, rank: int, given: Array | None
+        self,
+        eigenvalue: complex,
+        error: float,
+        problem: Problem,
+        rank: int,
+        given: Array | None,
+        mobility: float | None = None,
     ) -> None:
         super().__init__(complex(eigenvalue), error, problem, rank, given)  # type: ignore[arg-type]
         self.edge = "hocking"  # though at either end of Γ the problem has a free or a pinned one
+        self.mobility = problem.mobility if isinstance(problem, DampedProblem) else mobility
+
+    def __repr__(self) -> str:
+        return super().__repr__().removesuffix(")") + printable(_in_words(self.mobility)) + ")"
 
     def _series_at(self, size: int) -> Array:
         return super()._series_at(size).astype(complex)
@@ -79,6 +103,17 @@ class DampedModes(Modes[DampedMode]):
 
     eigenvalues: ComplexArray  # type: ignore[assignment]
     frequencies: ComplexArray  # type: ignore[assignment]
+
+    @cached_property
+    def mobility(self) -> float | None:
+        """Γ, as each mode has it."""
+        return self[0].mobility if self else None
+
+    def table(self) -> Table:
+        """As for `Modes`, with the mobility in its title."""
+        table = super().table()
+        table.title += _in_words(self.mobility)
+        return table
 
 
 class _Reduced(NamedTuple):
@@ -259,5 +294,5 @@ def solve_damped(
             )
         problems = [_let_go(problem, mobility) for problem in problems]
     found = solver.solve(aperture, problems)
-    modes = [DampedMode(m.eigenvalue, m.error, m.problem, m.rank, None) for m in found]
+    modes = [DampedMode(m.eigenvalue, m.error, m.problem, m.rank, None, mobility) for m in found]
     return DampedModes(aperture, modes, found.n)

@@ -35,7 +35,12 @@ class Motion:
         The estimated error of `rim`, as a part of the amplitude.
     surface_error : float
         The same for the height anywhere on the surface. Slopes have fewer digits.
+    mobility, hysteresis : float or None
+        The rim's law. They are None for a stored motion that did not record it.
     """
+
+    mobility: float | None = None
+    hysteresis: float | None = None
 
     def __init__(
         self,
@@ -97,8 +102,10 @@ class Motion:
         return Wave(section, section.weights, 1.0, titles, ax, always=True)
 
     def __repr__(self) -> str:
+        law = {"mobility": self.mobility, "hysteresis": self.hysteresis}
+        known = "".join(f"{name}={value:g}, " for name, value in law.items() if value is not None)
         return (
             f"Motion({len(self.times)} times up to {self.times[-1]:g}, rim from {self.rim[0]:.4g} "
-            f"to {self.rim[-1]:.4g}, error={self.error:.0e}, "
+            f"to {self.rim[-1]:.4g}, {known}error={self.error:.0e}, "
             f"surface_error={self.surface_error:.0e})"
         )

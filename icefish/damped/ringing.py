@@ -278,4 +278,8 @@ def ring_down(
             f"{errors[1]:.0e} on the surface, not {tolerance:g}; try fewer {fewer}, a smoother "
             "initial profile or a larger tolerance"
         )
-    return Motion(times, system, history, rows[: len(times)], (float(errors[0]), float(errors[1])))
+    motion = Motion(
+        times, system, history, rows[: len(times)], (float(errors[0]), float(errors[1]))
+    )
+    motion.mobility, motion.hysteresis = mobility, hysteresis
+    return motion
