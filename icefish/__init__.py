@@ -4,14 +4,16 @@ An independent reproduction of "High Spots for the Ice-Fishing Problem with Surf
 by N. Willis, C. H. Tan, C. Hohenegger and B. Osting (arXiv:2111.10727).
 
 The folder method is the paper. The folders damped, enclosures, shapes and thick extend it, and
-support lies beneath them all. The loose files serve the chapters, but for compatibility.py, which
-serves earlier releases. This file is the front door, which hands each hole to its solver.
+support lies beneath them all. The loose files serve the chapters, but for storage.py, which
+pickles results, and compatibility.py, which serves earlier releases. This file is the front door,
+which hands each hole to its solver.
 """
 
 from typing import overload
 
 from . import compatibility as compatibility
 from . import method, shapes, sweeps
+from .compatibility import load
 from .damped import Motion, ring_down, solve_damped
 from .enclosures import enclose, enclose_critical_bond
 from .method.apertures import Aperture, Disc, Strip
@@ -27,7 +29,7 @@ from .sweeps import Sweep
 from .thick import critical_draft, water_for
 from .units import COLD_WATER, Liquid
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "COLD_WATER",
     "ConvergenceWarning",
@@ -49,6 +51,7 @@ __all__ = [
     "enclose",
     "enclose_critical_bond",
     "fixed_point_iteration",
+    "load",
     "ring_down",
     "solve",
     "solve_damped",

@@ -1,221 +1,106 @@
 """Two promises: old programs keep running, and stored results keep opening.
 
-This is the only file that knows of earlier releases. It has three parts.
+This is the only file that knows of earlier releases. It has two parts.
 
-1. How a result is pickled: as a call of `restore`, with a format number, its inputs and its
-   numbers. If the classes change, change the readers here. If what is stored must change, raise
-   `FORMAT`, and go on reading the lower ones.
-2. How the pickles of releases up to 0.3 are read. They hold each object's private attributes.
-3. The module paths of those releases.
+1. How the pickles of releases up to 0.3 are read. They hold each object's private attributes.
+   Later ones have the format of `storage`.
+2. The module paths of those releases.
 """
 
-import copyreg
 import importlib
+import io
 import math
+import os
+import pickle
 import sys
 from collections.abc import Callable
 from functools import partial
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
+from scipy.interpolate import BSpline
 
-from . import sweeps
 from .damped import hocking, stepping
-from .damped.hocking import DampedMode, DampedModes, DampedProblem
+from .damped.hocking import DampedMode
 from .damped.motion import Motion
-from .damped.oscillators import Waves
-from .damped.stepping import Steps
-from .method import assembly, basis, eigensolver, high_spot, solver
-from .method.apertures import Aperture, Disc, Family, Strip
+from .method import assembly, basis, eigensolver, high_spot, profiles, solver
+from .method.apertures import Aperture, Family
 from .method.eigensolver import Problem
-from .method.fixed_point import FixedPointRun
 from .method.modes import Modes
 from .method.profiles import LineMode
-from .method.water import Water
+from .method.water import Water, WaterFor
 from .shapes import solver as plane
-from .shapes.geometry import Ellipse, Openings, Polygon, Region
-from .shapes.libraries import skfem
-from .shapes.plane_mode import HighSpot, PlaneMode
+from .shapes import threshold
+from .shapes.geometry import Region
+from .shapes.plane_mode import PlaneMode
 from .shapes.surface import Surface
+from .shapes.sweeps import _again
+from .storage import FORMAT, Stored, _write_history, _write_solver, _write_water
+from .storage import restore as restore  # every pickle names it here
+from .support import checks
 from .support.checks import Array, Edge
 from .sweeps import Sweep
 from .thick import water_for
 from .thick.fluxes import Fluxes
 from .thick.well import Well
-from .units import Liquid
 
-#: What a pickle holds: numbers, text, arrays and other results, by name.
-Stored = dict[str, Any]
-
-# 1. Today's format
-
-FORMAT = 1
+# 1. The pickles of 0.1 (commit 5369528), 0.2 (8f6e144) and 0.3 (4333165)
 
 
-def _pick(source: object, names: str) -> Stored:
-    return {name: getattr(source, name) for name in names.split()}
+def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
+    """Open a result that any release pickled, whichever SciPy it had.
 
+    As with `pickle.load`, open only files that you trust.
 
-def _filled(kind: type, **attributes: object) -> Any:
-    """An object with these attributes, made without computing anything."""
-    made: Any = object.__new__(kind)
-    vars(made).update(attributes)
-    return made
+    Parameters
+    ----------
+    file : path or file
+        A file that is already open must be binary, as from ``open(path, "rb")``.
 
-
-def _write_water(water: Water) -> Stored:
-    functions = getattr(water, "functions", 0)
-    return {"family": tuple(water.family), "draft": water.draft, "functions": functions}
-
-
-def _read_water(s: Stored) -> Water:
-    family = Family(*s["family"])
-    return Well(family, s["draft"], s["functions"]) if s["draft"] else Water(family)
-
-
-def _write_mode(mode: LineMode) -> Stored:
-    problem = mode.problem
-    stored = _write_water(problem.water) | _pick(problem, "bond edge count size")
-    if isinstance(problem, DampedProblem):
-        stored |= _pick(problem, "mobility steps")
-    return stored | _pick(mode, "eigenvalue error rank") | {"series": mode._given}
-
-
-def _read_mode(kind: type[LineMode], s: Stored) -> LineMode:
-    shared = _read_water(s), s["bond"], s["edge"], s["count"], s["size"]
-    damped = "mobility" in s
-    problem = DampedProblem(*shared, s["mobility"], s["steps"]) if damped else Problem(*shared)
-    return kind(s["eigenvalue"], s["error"], problem, s["rank"], s["series"])
-
-
-def _write_modes(modes: Modes[Any]) -> Stored:
-    stored = _pick(modes, "aperture bond edge n eigenvalues frequencies error")
-    return stored | {"modes": tuple(modes), "numbers": list(modes._numbers)}
-
-
-def _read_modes(kind: type, s: Stored) -> Any:
-    return _filled(kind, _modes=s.pop("modes"), _numbers=s.pop("numbers"), **s)
-
-
-def _write_sweep(sweep: Sweep[Any]) -> Stored:
-    options = getattr(sweep._solver, "keywords", {})
-    stored = {"n": options.get("n"), "fixed_volume": options.get("fixed_volume", True)}
-    return stored | _pick(sweep, "aperture bonds edge eigenvalues error")
-
-
-def _read_sweep(s: Stored) -> Sweep[Any]:
-    hole, edge = s["aperture"], s["edge"]
-    again: sweeps.Solver
-    if isinstance(hole, Region):  # as accurately as the stored numbers
-        tolerance = float(np.clip(s["error"].max(), 1e-6, 0.1))
-        again = partial(plane.solve, hole, edge=edge, tolerance=tolerance, progress=False)
-    else:
-        again = partial(sweeps.solve_row, hole, n=s["n"], edge=edge, fixed_volume=s["fixed_volume"])
-    return Sweep(hole, s["bonds"], s["eigenvalues"], s["error"], edge, again)
-
-
-def _write_history(history: Waves | Steps) -> Stored:
-    if isinstance(history, Waves):
-        return {"rates": history._rates, "states": history._states, "at": history._times}
-    return {"amplitudes": history._amplitudes, "energies": history._energy}
-
-
-def _write_motion(motion: Motion) -> Stored:
-    stored = _write_water(motion._water) | _write_history(motion._history)
-    stored |= {"series": motion._series, "rows": motion._rows, "stuck": motion._stuck}
-    return stored | _pick(motion, "times rim error surface_error")
-
-
-def _read_motion(s: Stored) -> Any:
-    if "rates" in s:
-        history = _filled(Waves, _rates=s["rates"], _states=s["states"], _times=s["at"])
-    else:
-        history = _filled(Steps, _amplitudes=s["amplitudes"], _energy=s["energies"])
-    private = {f"_{name}": s[name] for name in ("series", "rows", "stuck")}
-    public = {name: s[name] for name in ("times", "rim", "error", "surface_error")}
-    return _filled(Motion, _water=_read_water(s), _history=history, **private, **public)
-
-
-def _read_polygon(s: Stored) -> Any:
-    polygon = _filled(Polygon)
-    Region.__init__(polygon, s["parts"])
-    return polygon
-
-
-def _write_spot(spot: HighSpot) -> Stored:
-    return _pick(spot, "on_edge margin") | {"point": tuple(spot), "figures": spot._figures}
-
-
-def _read_spot(s: Stored) -> HighSpot:
-    spot = HighSpot(s["point"], s["on_edge"], s["margin"])
-    spot._figures = s["figures"]
-    return spot
-
-
-class _Form(NamedTuple):
-    kind: type
-    write: Callable[[Any], Stored]
-    read: Callable[[Stored], Any]
-
-
-def _by_arguments(kind: type, names: str) -> _Form:
-    return _Form(kind, partial(_pick, names=names), lambda s: kind(**s))
-
-
-_FORMS = {
-    "Strip": _by_arguments(Strip, "draft"),
-    "Disc": _by_arguments(Disc, "m draft"),
-    "Ellipse": _by_arguments(Ellipse, "a b center angle"),
-    "Polygon": _Form(Polygon, partial(_pick, names="parts"), _read_polygon),
-    "Openings": _Form(Openings, partial(_pick, names="shapes"), lambda s: Openings(s["shapes"])),
-    "Liquid": _by_arguments(Liquid, "density surface_tension gravity"),
-    "LineMode": _Form(LineMode, _write_mode, partial(_read_mode, LineMode)),
-    "DampedMode": _Form(DampedMode, _write_mode, partial(_read_mode, DampedMode)),
-    "PlaneMode": _by_arguments(PlaneMode, "eigenvalue error bond edge region surface nodal offset"),
-    "Surface": _Form(
-        Surface,
-        lambda surface: {"points": surface.mesh.p, "triangles": surface.mesh.t},
-        lambda s: Surface(skfem.MeshTri(s["points"], s["triangles"], sort_t=False)),
-    ),
-    "HighSpot": _Form(HighSpot, _write_spot, _read_spot),
-    "Modes": _Form(Modes, _write_modes, partial(_read_modes, Modes)),
-    "DampedModes": _Form(DampedModes, _write_modes, partial(_read_modes, DampedModes)),
-    "Sweep": _Form(Sweep, _write_sweep, _read_sweep),
-    "Motion": _Form(Motion, _write_motion, _read_motion),
-    "FixedPointRun": _by_arguments(FixedPointRun, "bond status steps iterates"),
-}
-#: Public attributes that follow from what is stored, or that held an old release's machinery.
-_NOT_KEPT = set("frequency frequencies problem family series parts geometry origin unit".split())
-_NOT_KEPT |= {"system", "y"}
-
-
-def restore(number: int, kind: str, stored: Stored) -> Any:
-    """Make a result again. Every pickle names this function, so it must never move."""
-    if number > FORMAT:
-        raise ValueError(
-            f"this result has format {number}, and this icefish reads up to {FORMAT}; upgrade it"
+    Examples
+    --------
+    >>> import io, pickle, icefish
+    >>> icefish.load(io.BytesIO(pickle.dumps(icefish.Strip())))
+    Strip()
+    """
+    if isinstance(file, str | os.PathLike):
+        with open(file, "rb") as opened:
+            return load(opened)
+    if isinstance(file, io.TextIOBase) or not hasattr(file, "readline"):
+        raise TypeError(
+            "file must be a path, or a binary file such as open(path, 'rb') or an io.BytesIO; "
+            f"got {file!r:.60}"
         )
-    return _FORMS[kind].read(dict(stored))
+    try:
+        return _Unpickler(file).load()
+    except (pickle.UnpicklingError, EOFError) as error:
+        raise ValueError(
+            f"file must hold a whole pickle, as pickle.dump writes; {error}"
+        ) from error
 
 
-def _others(attributes: Stored, stored: Stored) -> Stored:
-    """The remaining public attributes: a user's own, and those that were costly to find."""
-    names = attributes.keys() - stored.keys() - _NOT_KEPT
-    return {name: attributes[name] for name in sorted(names) if not name.startswith("_")}
+class _Unpickler(pickle.Unpickler):
+    """A mode of 0.1 or 0.2 may hold a spline, in a form that is private to its SciPy."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        if module.startswith("scipy.") and "array_api_compat" in module and name == "asarray":
+            return np.asarray
+        found = super().find_class(module, name)
+        return _OldSpline if found is BSpline else found
 
 
-def _reduce(kind: str, result: object) -> Any:
-    stored = _FORMS[kind].write(result)
-    others = {} if isinstance(result, Surface) else _others(vars(result), stored)
-    return restore, (FORMAT, kind, stored), others or None
+class _OldSpline(BSpline):
+    """Becomes a spline of the SciPy that is installed."""
 
-
-for _name, _form in _FORMS.items():
-    copyreg.pickle(_form.kind, partial(_reduce, _name))
-
-# 2. The pickles of 0.1 (commit 5369528), 0.2 (8f6e144) and 0.3 (4333165)
+    def __setstate__(self, state: Any) -> None:
+        self.__class__ = BSpline
+        if not isinstance(state, dict):  # from SciPy 1.18 on, it is for SciPy to read
+            return BSpline.__setstate__(self, state)
+        t, c = (state.get(name, state.get(f"_{name}")) for name in "tc")
+        spline = BSpline.construct_fast(t, c, state["k"], state["extrapolate"], state["axis"])
+        self.__dict__.update(vars(spline))
 
 
 class _Gone:
@@ -282,11 +167,15 @@ def _old_series(system: Any, y: Array) -> Array:
     return (c[:, :true] * np.sign(well.rim[:true])) @ waves.T + np.outer(force, meniscus)
 
 
+def _is_old_well(old: Stored) -> bool:
+    return hasattr(old.get("system"), "well")
+
+
 def _old_mode(old: Stored) -> tuple[str, Stored]:
     family, rank = old["family"], old["rank"]
     stored = {name: old[name] for name in ("eigenvalue", "error", "bond", "edge", "rank")}
     stored |= {"count": rank + 1, "size": eigensolver.first_size(family, old["bond"], rank + 1)}
-    if "system" in old:
+    if _is_old_well(old):
         stored |= _old_well(old["system"].well)
         is_converged = old["edge"] != "hocking" and old["error"] < Well.accuracy
         found = {} if is_converged else _old_series(old["system"], old["y"][None])[0]
@@ -306,6 +195,8 @@ def _old_sweep(old: Stored) -> tuple[str, Stored]:
     options = old.get("_options") or old["_solver"].keywords
     stored = {name: old[name] for name in ("aperture", "bonds", "eigenvalues", "error")}
     stored |= {"n": options.get("n"), "fixed_volume": options.get("fixed_volume", True)}
+    if getattr(old.get("_solver"), "func", None) is _again:  # 0.3 kept a plane shape's meshes
+        stored |= _write_solver(old["_solver"])
     return "Sweep", stored | {"edge": old.get("edge", options.get("edge"))}
 
 
@@ -329,8 +220,23 @@ def _old_motion(old: Stored) -> tuple[str, Stored]:
     return "Motion", stored | {"surface_error": old.get("surface_error", math.inf)}  # or unknown
 
 
+#: The attributes of an old result that held its release's machinery.
+_MACHINERY = set("_find_series _peak _refine _options _amplitudes _system".split())
+_MACHINERY |= {"_nodal", "_offset", "_surface"}
+
+
+def _others(kind: type, old: Stored) -> Stored:
+    """An old result's attributes, without its machinery and the caches that are filled again."""
+    dropped = _MACHINERY | {name for name in dir(kind) if name[0] == "_" or name == "series"}
+    if _is_old_well(old):
+        dropped |= {"system", "y", "size"}
+    return {name: value for name, value in old.items() if name not in dropped}
+
+
 def _set_state(result: Any, state: Stored) -> None:
     """Take the attributes that a pickle holds, converting them if they are an old release's."""
+    if vars(result):  # `restore` made it, so nothing here is old
+        return vars(result).update(state)
     convert = None
     if "_find_series" in state:
         convert = _old_mode
@@ -338,14 +244,14 @@ def _set_state(result: Any, state: Stored) -> None:
         convert = _old_plane_mode
     elif "_system" in state:
         convert = _old_motion
-    elif "_options" in state or "_solver" in state:
+    elif "_options" in state or ("_solver" in state and type(result) is Sweep):
         convert = _old_sweep
     if convert:
         kind, stored = convert(state)
         made = restore(FORMAT, kind, stored)
         if kind == "DampedMode" and type(result) is LineMode:  # 0.1 had no such class
             result.__class__ = DampedMode
-        state = vars(made) | _others(state, stored)
+        state = _others(type(made), state) | vars(made)
     elif isinstance(result, Surface):
         state = vars(Surface(state["mesh"]))
     elif "_modes" in state:
@@ -357,7 +263,7 @@ for _kind in (LineMode, PlaneMode, Surface, Modes, Sweep, Motion):
     _kind.__setstate__ = _set_state  # type: ignore[union-attr]
 vars(hocking).update(_roots=_damped_inputs, _series=_pass_on, _as_complex=_pass_on)
 
-# 3. The old module paths
+# 2. The old module paths
 
 
 class _Spectrum(NamedTuple):
@@ -392,11 +298,28 @@ def _solve(
     tolerance: float | None = None,
     progress: bool = True,
     fixed_volume: bool = True,
+    water_for: WaterFor = water_for,
 ) -> Modes[Any]:
     if isinstance(aperture, Region):
         return plane.solve(aperture, bond, count, edge=edge, tolerance=tolerance, progress=progress)
     problems = solver.pose(aperture, bond, count, n, edge, fixed_volume, water_for)
     return solver.solve(aperture, problems, n)
+
+
+def _critical_bond(
+    aperture: Aperture | Region,
+    *,
+    n: int | None = None,
+    edge: Edge = "free",
+    tolerance: float | None = None,
+    progress: bool = True,
+    water_for: WaterFor = water_for,
+) -> float | None:
+    if checks.edge_law(edge) == "pinned":
+        raise ValueError("edge='pinned' has no critical Bond number; use edge='free'")
+    if isinstance(aperture, Region):
+        return threshold.critical_bond(aperture, tolerance, progress)
+    return high_spot.critical_bond(aperture, n=n, water_for=water_for)
 
 
 def _vectors(
@@ -438,6 +361,8 @@ def _march(
 
 
 vars(high_spot).update(edge_curvature=_edge_curvature)
+vars(profiles).update(edge_curvature=_edge_curvature)
+vars(checks).update(warn_unconverged=checks.warn)
 vars(stepping).update(march=_march)
 
 
@@ -465,8 +390,7 @@ def _offer(path: str, module: ModuleType) -> None:
 
 
 _MOVED = {
-    "method": "apertures assembly basis fixed_point high_spot modes potential profiles section "
-    "water",
+    "method": "apertures assembly basis fixed_point modes potential profiles section water",
     "support": "checks extras progress",
 }
 for _folder, _files in _MOVED.items():
@@ -481,7 +405,9 @@ _CHANGED: dict[tuple[str, str], Stored] = {
         "solve_at_size": partial(_solve_with_residual, is_last=True),
         "dense_vectors": partial(_vectors, eigensolver.dense_vectors),
         "fast_vectors": partial(_vectors, eigensolver.fast_vectors),
+        "eigenvectors": partial(_vectors, eigensolver.eigenvectors),
     },
+    ("high_spot", "method.high_spot"): {"critical_bond": _critical_bond},
     ("solver", "method.solver"): {
         "solve": _solve,
         "_Profiles": _Gone,

@@ -1,50 +1,28 @@
-"""Today's pickles, and the old names. Those of each release are tested in tests/released."""
+"""The names of earlier releases. Their pickles are tested in tests/released."""
 
-import copy
 import importlib.util
-import pickle
-import pickletools
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from make_results import CALLS, as_text, facts, run
 from numpy.testing import assert_allclose
 
-from icefish import Disc, Strip, compatibility, solve
+import icefish
+from icefish import Disc, Strip, solve
 
 
-@pytest.mark.parametrize("call", CALLS)
-def test_a_pickle_holds_inputs_and_numbers_and_names_one_function(call):
-    result = run(call)
-    held, given = facts(result)  # which fills its caches
-    stored = pickle.dumps(result, protocol=2)  # this protocol spells out each name in one piece
-    named = {name for code, name, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
-    ours = {name for name in named if not name.startswith(("numpy", "_codecs", "__builtin__"))}
-    assert ours <= {"icefish.compatibility restore"} and "__builtin__ getattr" not in named
+def test_the_first_releases_calls_work_by_their_modules():
+    from icefish.high_spot import critical_bond
 
-    for again in (pickle.loads(stored), copy.deepcopy(result)):
-        assert type(again) is type(result) and repr(again) == repr(result)
-        now_held, now_given = facts(again)
-        assert as_text(now_held) == as_text(held)
-        for key in given:
-            assert_allclose(now_given[key], given[key], atol=1e-10)
-
-
-def test_a_users_own_attributes_and_shared_modes_survive():
-    modes = solve(Strip(), 10)
-    modes.label, modes[0].parent = "mine", modes[1]
-    again, part, empty = pickle.loads(pickle.dumps((modes, modes[1:], modes[:0])))
-    assert again.label == "mine" and again[0].parent is again[1] is part[0] and not len(empty)
-
-
-def test_a_later_format_is_refused(monkeypatch):
-    with monkeypatch.context() as later:
-        later.setattr(compatibility, "FORMAT", compatibility.FORMAT + 1)
-        stored = pickle.dumps(Disc(1))
-    with pytest.raises(ValueError, match="upgrade"):
-        pickle.loads(stored)
+    assert critical_bond(Disc(1), edge="free", progress=False) == icefish.critical_bond(Disc(1))
+    with pytest.raises(ValueError, match="pinned"):
+        critical_bond(Disc(1), edge="pinned")
+    for options in ({}, {"count": 2, "n": 9, "edge": "pinned"}):
+        old, new = (
+            sweep(Strip(), [1, 2], **options) for sweep in (icefish.sweeps.sweep, icefish.sweep)
+        )
+        assert np.array_equal(old.eigenvalues, new.eigenvalues)
 
 
 def test_the_old_inner_functions_work():
@@ -61,14 +39,18 @@ def test_the_old_inner_functions_work():
 
 def test_the_functions_on_the_second_releases_map_work():
     from icefish.assembly import Pencil
-    from icefish.eigensolver import dense_vectors, fast_vectors, solve_at_size
+    from icefish.eigensolver import dense_vectors, eigenvectors, fast_vectors, solve_at_size
     from icefish.high_spot import edge_curvature
 
     from icefish.damped.stepping import march
 
     mode = solve(Disc(1), 10, n=30)[0]
     pencil = Pencil(mode.family, 30, 10, "free")
-    for vectors in (dense_vectors(pencil, 2), fast_vectors(pencil, count=2)):
+    for vectors in (
+        dense_vectors(pencil, 2),
+        fast_vectors(pencil, count=2),
+        eigenvectors(pencil, 2),
+    ):
         series = pencil.expand(vectors[0])
         found = edge_curvature(mode.family, series, mode.eigenvalue, 10)
         assert found == pytest.approx(mode.edge_curvature(), rel=1e-9)

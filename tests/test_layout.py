@@ -36,7 +36,9 @@ def level(module):
     part = (module.split(".") + ["__init__"])[1]
     if part in ("support", "plotting", "tables", "exercises"):
         return 0
-    return {"method": 1, "compatibility": 3, "__init__": 4, "__main__": 4}.get(part, 2)
+    return {"method": 1, "storage": 3, "compatibility": 4, "__init__": 5, "__main__": 5}.get(
+        part, 2
+    )
 
 
 def check(package):

@@ -56,7 +56,10 @@ class Level:
     def __init__(self, region: Region, mesh: Mesh, arc: float) -> None:
         self.region, self.surface, self.arc = region, Surface(mesh), arc
         self.size = int(self.surface.basis.N)
-        self._order = dissection(self.surface.layer.centres, self.surface.basis.element_dofs)
+
+    @cached_property
+    def _order(self) -> Indices:
+        return dissection(self.surface.layer.centres, self.surface.basis.element_dofs)
 
     def eigenpairs(
         self, bond: float, count: int, edge: str, space: Subspace | None = None

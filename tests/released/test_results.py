@@ -1,5 +1,6 @@
 """Results that each release pickled must open, with their numbers and with methods that work."""
 
+import io
 import json
 import pickle
 import re
@@ -7,11 +8,15 @@ import tarfile
 import zipfile
 from pathlib import Path
 from pkgutil import resolve_name
+from unittest import mock
 
 import numpy as np
 import pytest
+import scipy
 from make_results import as_text, facts
 from numpy.testing import assert_allclose
+
+import icefish
 
 HERE = Path(__file__).parent
 FILES, CASES = {}, {}
@@ -31,8 +36,12 @@ def test_every_release_is_here():
 @pytest.mark.parametrize("name", CASES)
 def test_an_old_result_opens_whole_and_can_be_stored_again(name, state):
     release, case = CASES[name]
-    opened = pickle.loads(FILES[release][f"{case['number']}-{state}.pickle"])
-    for result in (opened, pickle.loads(pickle.dumps(opened))):
+    stored = FILES[release][f"{case['number']}-{state}.pickle"]
+    opened = icefish.load(io.BytesIO(stored))
+    results = [opened, pickle.loads(pickle.dumps(opened))]
+    if b"array_api_compat" not in stored or np.lib.NumpyVersion(scipy.__version__) < "1.18.0":
+        results.append(pickle.loads(stored))  # it names nothing that this SciPy has dropped
+    for result in results:
         held, given = facts(result)
         assert {key: as_text(held)[key] for key in case["held"]} == case["held"]
         # What is computed again agrees to the accuracy that the release promised for it.
@@ -43,17 +52,20 @@ def test_an_old_result_opens_whole_and_can_be_stored_again(name, state):
         assert repr(result)
 
 
+def test_a_users_attributes_survive_from_an_old_release():
+    release, case = CASES["4333165: solve(Disc(1), 10)[1]"]
+    stored = FILES[release][f"{case['number']}-fresh.pickle"]
+    mine = {"_note": 1, "y": 2, "system": 3, "size": 4}
+    mode, set_state = icefish.LineMode, icefish.LineMode.__setstate__
+    with mock.patch.object(mode, "__setstate__", lambda self, state: set_state(self, state | mine)):
+        assert vars(pickle.loads(stored)).items() >= mine.items()
+
+
 @pytest.mark.parametrize("archive", sorted(HERE.glob("*.zip")), ids=lambda path: path.stem)
 def test_every_module_that_a_release_names_still_imports(archive):
     pages = [page for page in zipfile.Path(archive).iterdir() if page.suffix == ".md"]
     text = "\n".join(page.read_text(encoding="utf-8") for page in pages)
     names = set(re.findall(r"\bicefish(?:\.\w+)+", text)) - {"icefish.pdf"}
     assert len(names) > 10
-    for name in names - GONE.get(archive.stem, set()):
+    for name in names:
         resolve_name(name)
-    for name in GONE.get(archive.stem, set()):
-        resolve_name(name.rpartition(".")[0])
-
-
-#: Two inner functions on the map of 0.2, which no chapter called, went in 0.3. Their modules stay.
-GONE = {"8f6e144": {"icefish.damped.stepping.march", "icefish.high_spot.edge_curvature"}}
