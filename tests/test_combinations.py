@@ -56,8 +56,8 @@ def call(name, *columns, but=None):
     return getattr(icefish, name)(**{"aperture": disc} | arguments)
 
 
-def test_the_table_has_every_function():
-    assert set(TABLE) == {name for name in icefish.__all__ if name.islower()}
+def test_the_table_has_every_function_that_computes():
+    assert set(TABLE) == {name for name in icefish.__all__ if name.islower()} - {"load"}
 
 
 @pytest.mark.parametrize("name", TABLE)
