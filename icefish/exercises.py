@@ -110,7 +110,8 @@ def expect(
     if not isinstance(slips := slips or {}, Mapping):
         raise FaultyCheck(f"slips must be a dict of advice: wrong answer; got {slips!r:.60}")
     foreseen = {text: _like(truth, f"slips[{text!r}]", slip) for text, slip in slips.items()}
-    if not isinstance(names, str) and np.size(names) < len(np.atleast_1d(truth)):
+    too_few = not np.iterable(names) or np.size(names) < len(np.atleast_1d(truth))
+    if not isinstance(names, str) and too_few:
         raise FaultyCheck(f"name must be one text, or one for each entry of right; got {names!r}")
 
     # The student's part.

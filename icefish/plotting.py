@@ -320,8 +320,9 @@ def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
     figure, axes = panels(2, height=3.3)
     for colour, (bond, error) in zip(COLOURS, errors.items()):
         for ax, values in zip(axes, np.moveaxis(np.maximum(error, 1e-16), 1, 0)):
-            ax.loglog(ns, values[:, 0], "-", color=colour, label=f"Bo = {bond}")
-            ax.loglog(ns, values[:, 1], "--", color=colour, label=f"_Bo = {bond}, second mode")
+            name = f"Bo = {bond}"
+            ax.loglog(ns, values[:, 0], "-", color=colour, label=name, gid=f"{name}, first mode")
+            ax.loglog(ns, values[:, 1], "--", color=colour, gid=f"{name}, second mode")
     axes[0].set(title="(a) eigenvalues", xlabel="$n$", ylabel=r"relative error in $\lambda_j$")
     axes[1].set(title="(b) profiles", xlabel="$n$", ylabel=r"relative $L^2$ error in $\xi_j$")
     axes[0].legend()

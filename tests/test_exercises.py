@@ -154,3 +154,8 @@ def test_a_veil_loses_nothing():
 
 def test_the_texts_in_released_chapters_keep_their_meaning():
     assert verdict([1, 2], "AACAPwAAAEA=") == verdict(0.1, "zczMPQ==") == "Right."
+
+
+def test_a_tolerance_in_the_place_of_the_name_is_the_authors_mistake():
+    with pytest.raises(ValueError, match="name must be"), check():
+        expect(1.001, 1, 0.01)

@@ -12,14 +12,14 @@ HEADER = ["panel", "curve", "x", "y", "x axis", "y axis"]
 def points(figure: Figure) -> Iterator[list[object]]:
     """A row under `HEADER` for each point of each line, named by its panel's title and its label.
 
-    A label that starts with _ names a curve and stays out of the legend. A rule across a whole
-    panel has only one coordinate.
+    A label that starts with _ names a curve and stays out of the legend. A ``gid`` gives a fuller
+    name than the legend has room for. A rule across a whole panel has only one coordinate.
     """
     for number, ax in enumerate(figure.axes, 1):
         panel = ax.get_title("left") or ax.get_title() or f"panel {number}"
         seen: Counter[str] = Counter()
         for line in ax.lines:
-            label = str(line.get_label())
+            label = str(line.get_gid() or line.get_label())
             name = "curve" if label.startswith("_child") else label.lstrip("_")
             seen[name] += 1
             name += f" {seen[name]}" * (seen[name] > 1 or name == "curve")

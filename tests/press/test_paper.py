@@ -34,13 +34,6 @@ REPORT = """# Report
 figure-2: A line.
 table-1: Some numbers.
 ```
-
-(paper-all-numbers)=
-
-```{code-cell}
-from icefish import paper
-paper.side_by_side(paper.in_the_text(), "all-numbers")
-```
 """
 
 
@@ -78,7 +71,8 @@ def test_the_files_come_from_the_chapters_cells_and_end_in_a_verdict(book):
     assert [line.split()[1] for line in log.splitlines() if line.startswith("ran ")] == [
         "book/tables.md"
     ]
-    assert ",1,1,1" in (folder / "table-1.csv").read_text("utf-8-sig")
+    assert (folder / "all-numbers.csv").read_text("utf-8-sig").count("DISAGREES") == 11
+    assert "j = 3,1.0,1.0" in (folder / "table-1.csv").read_text("utf-8-sig")
 
     book.contents("plots", "report")
     status, log = book.make("figures")
@@ -102,4 +96,4 @@ def test_the_gallery_leads_to_each_cell_and_its_files(book):
     assert not dead_links(site, site / "book/report.html")
     with zipfile.ZipFile(site / "paper.zip") as archive:
         assert archive.read("paper/figure-2.csv") == (site / "paper/figure-2.csv").read_bytes()
-        assert len(archive.namelist()) == 27
+        assert len(archive.namelist()) == 26

@@ -1,11 +1,12 @@
 """The commands. Each raises SystemExit with its failures, or ends with its notes."""
 
+import io
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 
 import yaml
@@ -96,7 +97,7 @@ def figures() -> str:
     """Write the paper's figures, tables and numbers, and judge the numbers."""
     _remove("paper")
     pages = {paper.only_for_the_paper(page): page for page in listed(ROOT) if paper.makers(page)}
-    files = {}
+    files: dict[str, bytes] = {}
     for short, run in run_all(list(pages), "paper").items():
         files |= paper.files_in(pages[short], run.cells)
     paper.write(BUILD / "paper", files)
@@ -106,6 +107,8 @@ def figures() -> str:
         fix = "Its chapter must be in _toc.yml, and its cell below a label like (paper-figure-2)=."
         sys.exit(f"The rest is in _build/paper, but no cell made {lacking}.\n{fix}")
     entries = paper.entries(files)
+    files |= paper.all_numbers(entries)
+    paper.write(BUILD / "paper", files)
     said = f"{len(files)} files are in _build/paper.\n{tally(entries)}"
     if wrong := [entry for entry in entries if not entry.agrees]:
         sys.exit(f"{side_by_side(wrong)!r}\n{said}")
@@ -132,11 +135,15 @@ def lab(*options: str) -> str:
 
 def main(name: str = "", *options: str) -> None:
     """Run the command of this name. Only `lab` takes options, which are JupyterLab's."""
-    known = book, preview, student, pdf, figures, publish, partial(lab, *options)
-    commands = dict(zip("book preview student pdf figures publish lab".split(), known))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # legacy code pages have no Greek
+        sys.stdout.reconfigure(errors="backslashreplace")
+    commands: dict[str, Callable[..., str]] = {
+        command.__name__: command
+        for command in (book, preview, student, pdf, figures, publish, lab)
+    }
     if name not in commands or (options and name != "lab"):
         sys.exit(f"Give one of {', '.join(commands)}; got {' '.join([name, *options])!r}.")
-    said = commands[name]()
+    said = commands[name](*options)
     notes.stop_if_strict()
     print(said)
     notes.give_notes()

@@ -10,6 +10,7 @@ import io
 import shutil
 import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
@@ -28,12 +29,12 @@ _FORMATS = {"figure-1": ("pdf", "svg")} | {
     f"figure-{n}": ("pdf", "svg", "csv") for n in range(2, 10)
 }
 #: Each item, with the formats that it comes in. The first figure is a sketch, and has no numbers.
-ITEMS = _FORMATS | dict.fromkeys([*(f"table-{n}" for n in range(1, 5)), "all-numbers"], ("csv",))
+ITEMS = _FORMATS | {f"table-{n}": ("csv",) for n in range(1, 5)}
 
 
 def makers(page: Page) -> dict[str, int]:
     """The items that a page makes, each with the index of its cell."""
-    found = {}
+    found: dict[str, int] = {}
     for i, cell in enumerate(page.notebook.cells, 1):
         if cell.cell_type == "markdown" and f"({_LABEL}" in cell.source:
             labels = [t.content for t in prose.tokens(cell.source) if t.type == "myst_target"]
@@ -86,6 +87,11 @@ def entries(files: dict[str, bytes]) -> list[paper.Entry]:
     return ours + paper.in_the_text()
 
 
+def all_numbers(entries: list[paper.Entry]) -> dict[str, bytes]:
+    """The file that has them all, with the verdict on each."""
+    return {"all-numbers.csv": paper.side_by_side(entries).csv().encode("utf-8-sig")}
+
+
 def _pages(app: Sphinx) -> dict[str, Page]:
     return {name: page_at(app.srcdir, app.env.doc2path(name)) for name in app.env.found_docs}
 
@@ -126,11 +132,14 @@ def add_files(app: Sphinx, exception: Exception | None) -> None:
     """Put the files on the site, singly and in one archive."""
     if exception or app.builder.name != "html":
         return
-    files = {}
+    files: dict[str, bytes] = {}
     for name, page in _pages(app).items():
         if makers(page):
             executed = Path(app.outdir).parent / "jupyter_execute" / f"{name}.ipynb"
             files |= files_in(page, nbformat.v4.reads(executed.read_text(encoding="utf-8")).cells)
+    if all(f"table-{n}.csv" in files for n in range(1, 5)):
+        with suppress(ValueError):  # a teacher may have given a table other rows
+            files |= all_numbers(entries(files))
     write(Path(app.outdir, "paper"), files)
     with zipfile.ZipFile(Path(app.outdir, "paper.zip"), "w") as archive:
         for name in sorted(files):
