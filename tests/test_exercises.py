@@ -1,4 +1,4 @@
-"""The checks' own behaviour. conftest.py tries each one in its chapter."""
+"""The checks' own behaviour. harness/chapters.py tries each one in its chapter."""
 
 import tomllib
 from decimal import Decimal
