@@ -140,10 +140,8 @@ def test_a_page_in_markdown_is_as_free(book, edition):
     page = BeautifulSoup(book.page("plain", edition), "html.parser").select_one(
         "article.bd-article"
     )
-    assert [h.text.strip("#") for h in page.select("h2")] == [
-        "A level is skipped",
-        "A heading inside",
-    ]
+    in_solution = ["A heading inside"] * (edition == "html")
+    assert [h.text.strip("#") for h in page.select("h2")] == ["A level is skipped", *in_solution]
     assert "It is ?" in page.text and page.select_one("a.download").text == "a handout"
 
 
