@@ -19,7 +19,7 @@ CHAPTERS = {
     f"{archive.stem}:{page.name}": text
     for archive in sorted(Path(__file__).parent.glob("*.zip"))
     for page in zipfile.Path(archive).iterdir()
-    if "{code-cell}" in (text := page.read_text(encoding="utf-8"))
+    if page.suffix == ".md" and "{code-cell}" in (text := page.read_text(encoding="utf-8"))
 }
 
 
