@@ -87,7 +87,8 @@ class Motion:
         """A Matplotlib animation of a section through the hole, with a dot on the rim.
 
         It shows at most so many `frames`, up to 1000, evenly chosen among the `times`, and says
-        when the rim is stuck. It plays in a notebook. The height is exaggerated.
+        when the rim is stuck. It plays in a notebook. The height is magnified, in a graph above
+        the water.
         """
         from ..support.animation import Wave  # Matplotlib is slow to import
 

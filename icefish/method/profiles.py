@@ -223,7 +223,7 @@ class LineMode(Mode):
         """A Matplotlib animation of a section through the hole, with a dot on the high spot.
 
         It has so many `frames` in a period, from 4 to 200, and plays in a notebook. The height is
-        exaggerated. A damped mode is followed for three periods.
+        magnified, in a graph above the water. A damped mode is followed for three periods.
         """
         from ..support.animation import Wave  # Matplotlib is slow to import
 

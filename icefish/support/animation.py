@@ -1,4 +1,7 @@
-"""A section through the hole in motion, with Matplotlib."""
+"""A section through the hole in motion, with Matplotlib. The book's wave.js draws the same.
+
+The water is drawn to scale, so its top is flat. The surface's height is a graph above it.
+"""
 
 import html
 import io
@@ -12,13 +15,28 @@ import numpy as np
 from matplotlib.animation import FuncAnimation, PillowWriter
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D, Transform
+from numpy.typing import ArrayLike
 
 from ..tables import data_url
 from .checks import Array
 
 WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
+_PATH, _PARTICLE, _INK = "#8bbfe0", "#1b4965", "#48525b"
 _FRAMES_PER_SECOND = 12.5
+# Lengths are in radii.
+#: The ice stands this far above the water: enough to see thin ice, and too little to be a wall.
+_SHEET = 0.03
+#: The height of the graph's zero, which keeps its troughs clear of the ice, and of the view's top.
+_ZERO, _TOP = 0.4, 0.68
+#: The graph's axis stands away from the rim, so as not to be taken for a part of the ice.
+_AXIS, _TICK = -1.12, 0.03
+#: The largest letters with which the axis's label fits beside it.
+_LETTERS = 0.12
 
 
 class Section(Protocol):
@@ -32,14 +50,66 @@ class Section(Protocol):
     bottom: float
     half_width: float
     height: float
+    swing: float
+
+
+class _Swing(Transform):
+    """Draws each particle at a `share` of its displacement from `rest`, and leaves its data be."""
+
+    input_dims = output_dims = 2
+
+    def __init__(self, rest: Array, share: float) -> None:
+        super().__init__()
+        self.rest, self.share = np.c_[rest.real, rest.imag], share
+
+    def transform_non_affine(self, values: ArrayLike) -> Array:
+        return self.rest + self.share * (np.asarray(values) - self.rest)
+
+
+def _label(ax: Axes, words: str, x: float, z: float, colour: str = _INK) -> None:
+    """Centre `words` on a point. Unlike text, they shrink with the picture, so they always fit."""
+    letters = TextPath((0, 0), words, size=_LETTERS)
+    width = np.asarray(letters.vertices)[:, 0].max()
+    place = Affine2D().translate(x - width / 2, z - _LETTERS / 3) + ax.transData
+    ax.add_artist(PathPatch(letters, color=colour, linewidth=0, transform=place, zorder=3))
+
+
+def _draw_lake(ax: Axes, section: Section) -> None:
+    """The water and the ice, to scale."""
+    side, bottom = section.half_width, section.bottom
+    ax.fill_between([-side, side], bottom, 0, color=WATER, linewidth=0, gid="water")
+    ax.plot([-1, 1], [0, 0], color=_PATH, linewidth=1, solid_capstyle="butt")
+    underside = max(-section.draft, bottom)
+    for rim in (-1, 1):
+        ax.fill_between([rim, side * rim], underside, _SHEET, color=ICE, linewidth=0, gid="ice")
+    _label(ax, "ice", (1 + side) / 2, _SHEET + 0.7 * _LETTERS)
+    # The word goes between the two lowest rows of particles, under the ice if there is room.
+    lowest_rows = np.unique(section.particles.imag)[:2]
+    across = (1 + side) / 2 if lowest_rows[1] < underside else 0
+    _label(ax, "water", across, lowest_rows.mean(), _PARTICLE)
+
+
+def _draw_axis(ax: Axes, section: Section) -> None:
+    """The graph's axis and zero line, and a dotted guide from each of its ends down to the rim."""
+    ticks = _ZERO + section.height * np.array([-1, 0, 1])
+    ax.vlines(_AXIS, ticks[0], ticks[-1], color=_INK, linewidth=0.8)
+    ax.hlines(ticks, _AXIS, _AXIS + _TICK, color=_INK, linewidth=0.8)
+    ax.hlines(_ZERO, _AXIS, 1, color=ICE, linewidth=0.8)
+    ax.vlines([-1, 1], 2 * _SHEET, ticks[-1], color=ICE, linewidth=0.8, linestyle=(0, (1, 3)))
+    for sign, tick in zip("−0+", ticks):
+        _label(ax, sign, _AXIS - 0.7 * _LETTERS, tick)
+    middle = (_AXIS - _LETTERS - section.half_width) / 2
+    _label(ax, "height,", middle, _ZERO + 0.6 * _LETTERS)
+    _label(ax, "magnified", middle, _ZERO - 0.6 * _LETTERS)
 
 
 class Wave(FuncAnimation):
     """A Matplotlib animation that also plays in a notebook, as a GIF that needs no script.
 
-    Frame i shows the section's shapes with ``weights[i]``, under ``titles[i]``. A dot rides on the
-    surface at x = ±`mark`, on the side that is up. If both are down it goes, unless it is to be
-    shown `always`. Set `alt` to describe the wave to a reader who cannot see it.
+    Frame i shows the section's shapes with ``weights[i]``, under ``titles[i]``: the water to scale,
+    and above it a graph of the surface's height. A dot rides on the graph at x = ±`mark`, on the
+    side that is up. If both are down it goes, unless it is to be shown `always`. Set `alt` to
+    describe the wave to a reader who cannot see it.
     """
 
     def __init__(
@@ -53,46 +123,38 @@ class Wave(FuncAnimation):
     ) -> None:
         heights = weights @ section.heights
         scale = section.height / (np.abs(heights).max() or 1)
-        heights, places = scale * heights, section.particles + scale * weights @ section.moves
-        self.alt = "A section through the hole. The surface swings, and the water moves with it."
+        heights, moves = scale * heights, scale * weights @ section.moves
+        places, paths = section.particles + moves, section.particles + section.swing * moves
+        self.alt = (
+            "A section through the hole, under a graph of the surface's height. "
+            "The surface swings, and the water moves with it."
+        )
 
-        bottom, top, side, x = section.bottom, 1.4 * section.height, section.half_width, section.x
+        bottom, side, x = section.bottom, section.half_width, section.x
         size = 17 if ax is None else None  # a title that can be read on a phone
         if ax is None:
-            inches = 0.4 + 1.6 * (top - bottom)  # with room for the title
+            inches = 0.4 + 1.6 * (_TOP - bottom)  # with room for the title
             ax = plt.figure(figsize=(6.4, inches)).add_axes((0, 0, 1, 1 - 0.4 / inches))
         self.figure = cast(Figure, ax.figure.figure)  # the whole, if that is a subfigure
-        ax.set(xlim=(-side, side), ylim=(bottom, top), aspect="equal")
+        ax.set(xlim=(-side, side), ylim=(bottom, _TOP), aspect="equal")
         ax.set_axis_off()
-        tank = [(1, 0), (side, 0), (side, bottom), (-side, bottom)]
-        tank += [(-side, 0), (-1, 0)]
-        (water,) = ax.fill([0], [0], color=WATER, linewidth=0)
-        for rim in (-1, 1):
-            underside = max(-section.draft, bottom)
-            ax.fill_between([rim, side * rim], underside, 0.04, color=ICE, linewidth=0)
-            # The ice's edge, on which the surface slides, is stretched as the wave's height is.
-            lip = 1.15 * section.height
-            ax.fill_between([rim, 1.03 * rim], -lip, lip, color=ICE, linewidth=0)
-        for path in ax.plot(places.real, places.imag, color="#9cc9e6", linewidth=1):
-            path.set_clip_path(water)
-        (particles,) = ax.plot([], [], "o", color="#1b4965", markersize=3)
-        (surface,) = ax.plot([], [], color=SURFACE, linewidth=2.5)
-        (dot,) = ax.plot([], [], "o", color=MARK, markersize=9)
+        _draw_lake(ax, section)
+        _draw_axis(ax, section)
+        tracks = np.stack([paths.real.T, paths.imag.T], axis=-1)
+        ax.add_collection(LineCollection(list(tracks), color=_PATH, linewidth=1, gid="paths"))
+        (particles,) = ax.plot([], [], "o", color=_PARTICLE, markersize=3)
+        particles.set_transform(_Swing(section.particles, section.swing) + ax.transData)
+        graph = Affine2D().translate(0, _ZERO) + ax.transData
+        (surface,) = ax.plot([], [], color=SURFACE, linewidth=2.5, transform=graph)
+        (dot,) = ax.plot([], [], "o", color=MARK, markersize=9, transform=graph)
 
         def draw(frame: int) -> list[Artist]:
-            water.set_xy(np.vstack([np.c_[x, heights[frame]], tank]))
             particles.set_data(places[frame].real, places[frame].imag)
             surface.set_data(x, heights[frame])
             right, left = np.interp([mark, -mark], x, heights[frame])
             dot.set_data([-mark if left > right + 1e-9 else mark], [max(left, right)])
             dot.set_visible(always or max(left, right) > -1e-9)
-            return [
-                water,
-                particles,
-                surface,
-                dot,
-                ax.set_title(titles[frame], loc="left", size=size),
-            ]
+            return [particles, surface, dot, ax.set_title(titles[frame], loc="left", size=size)]
 
         self.draw, self.artists = draw, {"surface": surface, "particles": particles, "dot": dot}
         super().__init__(self.figure, draw, len(weights), interval=1000 / _FRAMES_PER_SECOND)

@@ -95,3 +95,34 @@ def test_it_draws_in_a_subfigure():
     figure = plt.figure()
     wave = solve(Disc(1), 10)[0].animate(4, ax=figure.subfigures(1, 2)[1].subplots())
     assert wave.figure is figure and "image/gif" in wave._repr_mimebundle_()["text/html"]
+
+
+def on_paper(ax, artist, points):
+    """Where `points` of `artist` are drawn, as x + iz in the water's coordinates."""
+    return (artist.get_transform() - ax.transData).transform(points) @ [1, 1j]
+
+
+def outlines(ax, name):
+    parts = [part for part in ax.collections if part.get_gid() == name]
+    return np.concatenate([on_paper(ax, p, path.vertices) for p in parts for path in p.get_paths()])
+
+
+@pytest.mark.parametrize("draft", [0, 0.06, 0.3, 3])
+@pytest.mark.parametrize("m", [0, 1])
+def test_nothing_is_a_wall_but_the_draft_and_the_particles_stay_in_the_water(m, draft):
+    # With m = 0 the whole surface rises at once, which takes the particles farthest.
+    wave = solve(Disc(m, draft), 10, fixed_volume=False)[0].animate(4)
+    (ax,) = wave.figure.axes
+    ice, water, paths = (outlines(ax, name) for name in ("ice", "water", "paths"))
+    assert ice.imag.min() == pytest.approx(max(-draft, ax.get_ylim()[0]))
+    assert 0 < ice.imag.max() < 0.05 and abs(ice.real).min() == pytest.approx(1)
+    assert water.imag.max() == pytest.approx(0)
+    assert (paths.imag < 0).all() and (paths.imag > water.imag.min()).all()
+    assert ((abs(paths.real) < 1) | (paths.imag < -draft)).all()
+
+    for number in range(4):
+        wave.stand_still(number)
+        drawn = {name: on_paper(ax, line, line.get_xydata()) for name, line in wave.artists.items()}
+        graph = np.r_[drawn["surface"], drawn["dot"]].imag
+        assert ice.imag.max() + 0.1 < graph.min() and graph.max() < ax.get_ylim()[1]
+        assert_allclose(drawn["particles"], paths[number::4], atol=1e-9)
