@@ -8,6 +8,7 @@ from measures import AXE, CUT_LABELS, CUT_OFF, dead_links, visit
 from playwright.sync_api import expect
 
 from icefish import COLD_WATER, Disc, Strip, critical_bond, solve, solve_damped
+from icefish.method.section import SWING
 
 
 @pytest.mark.parametrize("hole", ["disc", "strip"])
@@ -56,12 +57,12 @@ def assert_drawn_as(mode, page):
     # Each particle belongs at the middle of a square, and moves with the potential's gradient.
     rest = np.array([(x + 0.5, -z - 0.5) for x in range(8) for z in range(8)]) @ [0.25, 0.25j]
     draft, h = mode._water.draft, 1e-3
-    rest = rest[(rest.imag > -1 - draft) & ((rest.real < 1) | (rest.imag < -draft - 0.07))]
+    rest = rest[(rest.imag > -0.65 - draft) & ((rest.real < 1) | (rest.imag < -draft - 0.07))]
     x, z = rest.real, rest.imag
     lift = 1j * omega if mode.edge == "hocking" else omega
     u = (mode.potential(x + h, z) - mode.potential(x - h, z)) / (2 * h * lift)
     w = (mode.potential(x, z + h) - mode.potential(x, z - h)) / (2 * h * lift)
-    move = (size * u).real + 1j * (size * w).real
+    move = SWING * ((size * u).real + 1j * (size * w).real)
     assert abs(particles - np.r_[rest + move, -rest.conj() + move.conj()]).max() < 5e-4
     return phase, abs(move).max()
 
@@ -123,6 +124,28 @@ def test_a_damped_wave_in_a_well_decays_as_the_packages_does(page, base):
     mode = solve_damped(Strip(0.3), 10, 1)[0]
     play_on_from(page, assert_drawn_as(mode, page)[0])
     assert assert_drawn_as(mode, page)[0] > 2
+
+
+BOXES = """(parts) => parts.map((part) => { const box = part.getBoundingClientRect();
+  const inverse = part.ownerSVGElement.getScreenCTM().inverse();
+  return [box.top, box.bottom].map((y) => -new DOMPoint(0, y).matrixTransform(inverse).y) })"""
+
+
+@pytest.mark.parametrize("draft", [0, 0.3])
+def test_nothing_in_the_picture_is_a_wall_but_the_draft(page, base, draft):
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(f"{base}book/explorer.html")
+    page.select_option("#draft", str(draft))
+
+    def reach(parts):
+        """The lowest and the highest z at which `parts` are on the screen."""
+        heights = page.locator(f".icefish-wave > svg :is({parts})").evaluate_all(BOXES)
+        return np.min(heights), np.max(heights)
+
+    underside, top = reach(".ice")
+    assert underside == pytest.approx(-draft, abs=1e-3) and 0 < top < 0.05
+    assert reach(".paths, .particles")[1] < reach(".water")[1] == pytest.approx(0, abs=1e-3)
+    assert reach(".guide")[0] > top and reach(".graph")[0] > top + 0.05
 
 
 def test_a_click_on_its_title_opens_a_solution(page, base):

@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from icefish import COLD_WATER, Disc, LineMode, Strip, critical_bond, solve, solve_damped
-from icefish.method.section import HALF_WIDTH, HEIGHT, Section
+from icefish.method.section import HALF_WIDTH, HEIGHT, SWING, Section
 from icefish.support.checks import Array
 from icefish.thick import water_for
 from press.run.store import STORE, inputs
@@ -23,16 +23,16 @@ DRAFTS = (0, 0.1, 0.3)
 _KINDS: dict[str, type[Strip | Disc]] = {"strip": Strip, "disc": Disc}
 _SLIDER = """<div class="icefish-slider"><label for="bond">Bo</label>
 <span><input id="bond" type="range" min="0" step="1">{}</span></div>"""
-_PICTURE = """<svg role="img" aria-label="A section through the hole. The surface rocks,
-particles of water swing under it and under the ice, and a dot rides on the high spot."></svg>"""
+_PICTURE = """<svg role="img" aria-label="A section through the hole. Particles of water swing
+under the hole and under the ice. Above, a graph of the surface's height rocks, and a dot rides on
+the high spot."></svg>"""
 _BUTTON = '<button type="button">Pause</button>'
 _WAVE = f"""
 <div class="icefish-explorer icefish-wave" data-script="front">
 <p id="readout"></p>{_PICTURE}
 <div class="icefish-controls">{_BUTTON}{_SLIDER.format('<span class="icefish-mark"></span>')}</div>
-<p class="icefish-note">A round hole, cut through the middle. The dot is the high spot. The real
-wave is so low that it never leaves the ice's thin edge. Here its height is stretched, and that edge
-(the grey posts) with it.</p>
+<p class="icefish-note">A round hole, cut through the middle.
+The orange dot is the high spot.</p>
 </div>
 """
 _EXPLORER = f"""
@@ -67,6 +67,7 @@ def waves(hole: Strip | Disc, modes: Sequence[LineMode]) -> tuple[object, list[o
     drawn = {
         "side": HALF_WIDTH,
         "height": HEIGHT,
+        "swing": SWING,
         "bottom": section.bottom,
         "draft": section.draft,
         "x": short(section.x),
