@@ -15,9 +15,6 @@ from .water import Water
 HALF_WIDTH, DEPTH, MOST_DRAFT = 2.0, 0.75, 1.0
 #: The graph of the surface is this high, which is far more than the theory allows.
 HEIGHT = 0.2
-#: The particles are drawn with this share of the graph's magnification. The top row starts half a
-#: spacing down, and so stays under the water's flat top.
-SWING = 0.5
 #: The distance between particles, and the step with which the potential is differentiated.
 _SPACING, _STEP = 0.25, 1e-4
 #: Many surfaces are sums of a few shapes. A shape with less than this share is left out.
@@ -41,7 +38,7 @@ class Section:
 
     def __init__(self, water: Water, series: Array, points: int = 60) -> None:
         self.draft = draft = water.draft
-        self.half_width, self.height, self.swing = HALF_WIDTH, HEIGHT, SWING
+        self.half_width, self.height = HALF_WIDTH, HEIGHT
         self.bottom = -min(draft, MOST_DRAFT) - DEPTH
         parity = (-1) ** water.family.order
 
@@ -54,7 +51,7 @@ class Section:
         self.x, self.heights = np.r_[-r[:0:-1], r], np.c_[parity * heights[:, :0:-1], heights]
 
         # Particles on the right, clear of the ice and the view's edge. The left ones mirror them.
-        ends = (HALF_WIDTH, -self.bottom - SWING * HEIGHT)
+        ends = (HALF_WIDTH, -self.bottom - HEIGHT / 2)
         across, down = (np.arange(0.5, end / _SPACING) for end in ends)
         rest = _SPACING * (across[:, None] - 1j * down).ravel()
         rest = rest[(rest.real < 1) | (rest.imag < -draft - _SPACING / 4)]

@@ -19,8 +19,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.textpath import TextPath
-from matplotlib.transforms import Affine2D, Transform
-from numpy.typing import ArrayLike
+from matplotlib.transforms import Affine2D
 
 from ..tables import data_url
 from .checks import Array
@@ -28,6 +27,8 @@ from .checks import Array
 WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
 _PATH, _PARTICLE, _INK = "#8bbfe0", "#1b4965", "#48525b"
 _FRAMES_PER_SECOND = 12.5
+#: The particles have this share of the graph's magnification, which keeps them under the flat top.
+SWING = 0.5
 # Lengths are in radii.
 #: The ice stands this far above the water: enough to see thin ice, and too little to be a wall.
 _SHEET = 0.03
@@ -50,20 +51,6 @@ class Section(Protocol):
     bottom: float
     half_width: float
     height: float
-    swing: float
-
-
-class _Swing(Transform):
-    """Draws each particle at a `share` of its displacement from `rest`, and leaves its data be."""
-
-    input_dims = output_dims = 2
-
-    def __init__(self, rest: Array, share: float) -> None:
-        super().__init__()
-        self.rest, self.share = np.c_[rest.real, rest.imag], share
-
-    def transform_non_affine(self, values: ArrayLike) -> Array:
-        return self.rest + self.share * (np.asarray(values) - self.rest)
 
 
 def _label(ax: Axes, words: str, x: float, z: float, colour: str = _INK) -> None:
@@ -123,8 +110,8 @@ class Wave(FuncAnimation):
     ) -> None:
         heights = weights @ section.heights
         scale = section.height / (np.abs(heights).max() or 1)
-        heights, moves = scale * heights, scale * weights @ section.moves
-        places, paths = section.particles + moves, section.particles + section.swing * moves
+        heights, moves = scale * heights, SWING * scale * weights @ section.moves
+        places = section.particles + moves
         self.alt = (
             "A section through the hole, under a graph of the surface's height. "
             "The surface swings, and the water moves with it."
@@ -140,10 +127,9 @@ class Wave(FuncAnimation):
         ax.set_axis_off()
         _draw_lake(ax, section)
         _draw_axis(ax, section)
-        tracks = np.stack([paths.real.T, paths.imag.T], axis=-1)
+        tracks = np.stack([places.real.T, places.imag.T], axis=-1)
         ax.add_collection(LineCollection(list(tracks), color=_PATH, linewidth=1, gid="paths"))
         (particles,) = ax.plot([], [], "o", color=_PARTICLE, markersize=3)
-        particles.set_transform(_Swing(section.particles, section.swing) + ax.transData)
         graph = Affine2D().translate(0, _ZERO) + ax.transData
         (surface,) = ax.plot([], [], color=SURFACE, linewidth=2.5, transform=graph)
         (dot,) = ax.plot([], [], "o", color=MARK, markersize=9, transform=graph)

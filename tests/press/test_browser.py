@@ -8,7 +8,7 @@ from measures import AXE, CUT_LABELS, CUT_OFF, dead_links, visit
 from playwright.sync_api import expect
 
 from icefish import COLD_WATER, Disc, Strip, critical_bond, solve, solve_damped
-from icefish.method.section import SWING
+from icefish.support.animation import SWING
 
 
 @pytest.mark.parametrize("hole", ["disc", "strip"])

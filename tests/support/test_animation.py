@@ -46,7 +46,7 @@ def test_a_mode_moves_as_its_profile_and_potential_say(mode):
     lift = 1j * omega if mode.edge == "hocking" else omega
     around = mode.potential(x + h * np.array([1, -1, 0, 0]), z + h * np.array([0, 0, 1, -1]))
     u, w = (size * (around[::2] - around[1::2]) / (2 * h * lift)).real
-    assert drawn["particles"][0] == pytest.approx(complex(x + u, z + w), abs=2e-4)
+    assert drawn["particles"][0] == pytest.approx(complex(x + u / 2, z + w / 2), abs=1e-4)
 
 
 @pytest.mark.parametrize("hysteresis", [0, 0.15])

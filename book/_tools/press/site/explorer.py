@@ -13,7 +13,8 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
 from icefish import COLD_WATER, Disc, LineMode, Strip, critical_bond, solve, solve_damped
-from icefish.method.section import HALF_WIDTH, HEIGHT, SWING, Section
+from icefish.method.section import HALF_WIDTH, HEIGHT, Section
+from icefish.support.animation import SWING
 from icefish.support.checks import Array
 from icefish.thick import water_for
 from press.run.store import STORE, inputs
