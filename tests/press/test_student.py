@@ -3,7 +3,9 @@
 import json
 import zipfile
 
+import nbformat
 import pytest
+from bs4 import BeautifulSoup
 from measures import readable, search_terms
 from press import notes
 from press.editions import leaks
@@ -18,6 +20,18 @@ def test_students_get_the_stub_and_its_check_and_no_solution(site, student_site)
     assert "YOUR CODE HERE" in str(cells[-2]) and "Not yet attempted." in str(cells[-1]["outputs"])
     with zipfile.ZipFile(next(student_site.glob("lite/pypi/icefish-*.whl"))) as wheel:
         assert not [name for name in wheel.namelist() if name.endswith((".md", ".ipynb"))]
+
+
+def test_a_hint_is_folded_in_both_editions_and_in_their_notebooks(site, student_site):
+    for edition in (site, student_site):
+        page = BeautifulSoup((edition / "book/lab.html").read_text("utf-8"), "html.parser")
+        assert "first" in page.select_one(".exercise .hint.dropdown").text
+        notebook = nbformat.read(edition / "_notebooks/lab.ipynb", 4)
+        (exercise,) = [c.source for c in notebook.cells if c.source.startswith("**Exercise")]
+        folded = (
+            "<details>\n<summary><b>Hint</b></summary>\n\nFind $\\omega$ *first*.\n\n</details>"
+        )
+        assert exercise.endswith(folded)
 
 
 def test_the_search_for_leaks_finds_them_in_every_form(sample, site, tmp_path):

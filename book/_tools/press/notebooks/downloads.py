@@ -6,6 +6,7 @@ kept as it was. The code and outputs come from the executed notebook.
 """
 
 import hashlib
+import html
 import json
 import os
 import re
@@ -57,11 +58,18 @@ class _Converter(MarkdownConverter):
         """Markdown has no way to give an image's size, so an image stays HTML."""
         return str(element)
 
+    def convert_details(self, element: Tag, text: str, **more: object) -> str:
+        """Nor can it fold. The blank lines let Jupyter read what is inside as Markdown."""
+        return f"\n\n<details>\n{text.strip()}\n\n</details>\n\n"
 
-def html_to_markdown(html: str, escape: bool = True) -> str:
+    def convert_summary(self, element: Tag, text: str, **more: object) -> str:
+        return f"<summary><b>{html.escape(' '.join(element.text.split()))}</b></summary>\n\n"
+
+
+def html_to_markdown(markup: str, escape: bool = True) -> str:
     """Without `escape`, a * or _ in the text is left to be read as Markdown or in a formula."""
     options: dict[str, Any] = dict(heading_style="ATX", bullets="-", table_infer_header=True)
-    return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(html)
+    return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(markup)
 
 
 def as_written(cell: NotebookNode, page: Page) -> NotebookNode | None:
@@ -125,6 +133,8 @@ def to_markdown(body: str, images: dict[str, Path]) -> str:
 
     for cell in soup.select("div.cell"):
         cell.replace_with(mark(f"{MARK}{number(cell)}"), *cell.select("figcaption p"))
+    for title in soup.select(".dropdown:not(.solution) > .admonition-title"):  # a hint, or a proof
+        title.name, title.parent.name = "summary", "details"  # type: ignore[union-attr]
     for title in soup.select(".admonition-title"):
         text = " ".join(title.text.split())
         title.clear()
