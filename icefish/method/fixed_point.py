@@ -113,8 +113,11 @@ def fixed_point_iteration(
             break
         if abs(xs[-1] - x) <= threshold:
             return FixedPointRun(1 / xs[-1], "converged", len(xs) - 1, np.array(xs))
+    # Steps that keep one direction are too short, and steps that turn back are too long.
+    creeps = status != "diverged" and len(xs) > 2 and (xs[-1] - xs[-2]) * (xs[-2] - xs[-3]) > 0
+    advice = "more max_steps, a smaller alpha" if creeps else "a larger alpha"
     checks.warn(
         f"Algorithm 1 {'diverged' if status == 'diverged' else 'had not converged'} after "
-        f"{len(xs) - 1} steps; try a larger alpha, or critical_bond, which says if Bo* exists"
+        f"{len(xs) - 1} steps; try {advice}, or critical_bond, which says if Bo* exists"
     )
     return FixedPointRun(None, status, len(xs) - 1, np.array(xs))

@@ -35,3 +35,10 @@ def test_algorithm_1_reports_failure(m, options, status):
     with pytest.warns(ConvergenceWarning, match="Algorithm 1"):
         run = fixed_point_iteration(Disc(m), **options)
     assert (run.status, run.bond, run.converged) == (status, None, False)
+
+
+@pytest.mark.parametrize("alpha, advice", [(1.2, "larger"), (1.65, "larger"), (200, "smaller")])
+def test_algorithm_1_advises_the_alpha_that_works(alpha, advice):
+    with pytest.warns(ConvergenceWarning, match=f"a {advice} alpha"):
+        fixed_point_iteration(Disc(1), alpha, bond=4, max_steps=200)
+    assert fixed_point_iteration(Disc(1), 3, bond=4, max_steps=200).converged
