@@ -36,10 +36,11 @@ class Piece(NamedTuple):
 
 
 class Prover:
-    """Proves claims about one family, and refuses those that it cannot. Use it at `BITS`."""
+    """Proves claims about one family, and refuses those that it cannot. It works at `BITS`."""
 
     def __init__(self, family: Family, flattest: float) -> None:
-        self.family, self.exact, self._flattest = family, ExactMatrices(family), flattest
+        with flint.ctx.workprec(BITS):
+            self.family, self.exact, self._flattest = family, ExactMatrices(family), flattest
 
     @cached_property
     def _grid(self) -> tuple[Array, Ball, Ball]:
@@ -63,21 +64,23 @@ class Prover:
 
     def on_edge(self, low: float, high: float, proposal: Array) -> bool:
         """Whether the high spot is proved to be on the edge, and only there, on [low, high]."""
-        exact, (grid, polynomials, drop) = self.exact, self._grid
-        mode = enclose_mode(exact, low, high, proposal)
-        if mode is None or not criteria.rim_is_crest(exact, mode, low, high):
-            return False
-        least = mode.rayleigh(flint.arb(low)) - mode.gap
-        return (
-            criteria.low_near_the_centre(exact, mode, grid[0], high)
-            and criteria.low_in_between(exact, mode, grid, polynomials)
-            and criteria.rises_to_the_rim(self.family, grid[-1], drop, least, high)
-        )
+        with flint.ctx.workprec(BITS):
+            exact, (grid, polynomials, drop) = self.exact, self._grid
+            mode = enclose_mode(exact, low, high, proposal)
+            if mode is None or not criteria.rim_is_crest(exact, mode, low, high):
+                return False
+            least = mode.rayleigh(flint.arb(low)) - mode.gap
+            return (
+                criteria.low_near_the_centre(exact, mode, grid[0], high)
+                and criteria.low_in_between(exact, mode, grid, polynomials)
+                and criteria.rises_to_the_rim(self.family, grid[-1], drop, least, high)
+            )
 
     def inside(self, low: float, high: float, proposal: Array) -> bool:
         """Whether the high spot is proved to be strictly inside on [low, high]."""
-        mode = enclose_mode(self.exact, low, high, proposal)
-        return mode is not None and criteria.rim_is_trough(self.exact, mode, low, high)
+        with flint.ctx.workprec(BITS):
+            mode = enclose_mode(self.exact, low, high, proposal)
+            return mode is not None and criteria.rim_is_trough(self.exact, mode, low, high)
 
     def cover(
         self, low: float, high: float, argument: str, report: Callable[[str], None]

@@ -226,3 +226,11 @@ def test_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "_QUIET_SECONDS", 0)
     enclose_critical_bond(Disc(6))
     assert "proving near Bo" in capsys.readouterr().err
+
+
+def test_the_prover_sets_its_own_precision():
+    (family,) = Disc(1).families()
+    with flint.ctx.workprec(53):
+        fresh, proposal = theorem.Prover(family, 4.6), mode.propose(family, 4)
+        assert fresh.on_edge(4, 4, proposal) and not fresh.on_edge(4.7, 4.7, proposal)
+        assert flint.ctx.prec == 53
