@@ -91,12 +91,12 @@ def test_the_true_curvature_lies_in_the_chapters_band_whatever_the_guess():
     rng, narrow = np.random.default_rng(0), 0
     for _ in range(20):
         low = 10 ** rng.uniform(-1, 1.3)
-        high, guess = low * rng.uniform(1, 1.5), rng.normal([0.61, -0.025, 0], [0.1, 0.01, 1e-3])
+        high, guess = low * rng.uniform(1, 1.5), rng.normal([0.61, -0.025], [0.1, 0.01])
         *line, error = names["band"](low, high, guess)
         narrow += error < 0.5
         for bond in np.linspace(low, high, 3):
             # The band is for the guess's own part along the mode.
-            mode, u = solve(Disc(1), bond, 1, n=100)[0], names["Q"][:, :3] @ guess
+            mode, u = solve(Disc(1), bond, 1, n=100)[0], names["Q"][:, :2] @ guess
             mu, s = basis.edge_values(mode.family, 101), basis.edge_slopes(mode.family, 101)
             xi = mode.series / (mu @ mode.series)
             A = bond * np.eye(101) + np.outer(mu, mu) * np.minimum.outer(s, s)
