@@ -52,7 +52,7 @@ addEventListener("load", async () => {
   await document.fonts.ready;
   markWideThings();
   addEventListener("resize", markWideThings);
-  document.querySelectorAll(".solution").forEach((fold) => fold.addEventListener("click", markWideThings));
+  document.querySelectorAll(".admonition.dropdown").forEach((fold) => fold.addEventListener("click", markWideThings));
   addEventListener("toggle", markWideThings, true);
   document.documentElement.dataset.icefish = "ready";
 });

@@ -92,7 +92,7 @@ def visit(page, address, width, axe):
     page.goto(address)
     page.wait_for_selector("html[data-icefish=ready][data-theme=light]")
     page.add_style_tag(content="* { transition: none !important }")  # so that nothing is mid-fade
-    for fold in page.locator(".solution > .admonition-title").all():
+    for fold in page.locator(".dropdown > .admonition-title").all():
         fold.dispatch_event("click")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     page.evaluate(axe)

@@ -11,7 +11,7 @@ def test_page(page, base, source, name, width):
     page.set_viewport_size({"width": width, "height": 850})
     page.goto(f"{base}book/{name}.html")
     page.wait_for_selector("html[data-icefish=ready]")
-    for fold in page.locator(".solution > .admonition-title").all():
+    for fold in page.locator(".dropdown > .admonition-title").all():
         fold.dispatch_event("click")
     found = page.evaluate(AUDIT)
     assert found["overflow"] <= 0
