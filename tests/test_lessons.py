@@ -103,3 +103,9 @@ def test_the_true_curvature_lies_in_the_chapters_band_whatever_the_guess():
             true = (u @ A @ xi) / (xi @ A @ xi) * mode.edge_curvature()
             assert abs(true - np.interp(bond, [low, high], line)) < error
     assert narrow > 5
+
+
+def test_surface_tension_stiffens():
+    bonds = np.array([0.1, 1, 10, 100])
+    values = np.array([solve(Strip(), bond)[0].eigenvalue for bond in bonds])
+    assert (np.diff(values) < 0).all() and (np.diff(bonds * values) > 0).all()
