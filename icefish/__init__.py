@@ -29,7 +29,7 @@ from .sweeps import Sweep
 from .thick import critical_draft, water_for
 from .units import COLD_WATER, Liquid
 
-__version__ = "0.5.0"
+__version__ = "0.6.0"
 __all__ = [
     "COLD_WATER",
     "ConvergenceWarning",

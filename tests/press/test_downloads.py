@@ -119,7 +119,7 @@ def test_a_download_needs_no_pip_and_outlives_its_site(site, base, environment, 
     assert "Could not get" in python.run(download_for(site, "index", f"{base}gone"), tmp_path)
 
 
-@pytest.mark.parametrize("commit", ["8f6e144", "4333165", "a026c56"])
+@pytest.mark.parametrize("commit", ["8f6e144", "4333165", "a026c56", "f14f5df"])
 @pytest.mark.parametrize("kind", ["download", "download from a site"])
 def test_an_earlier_download_still_installs(site, base, environment, tmp_path, kind, commit):
     release = zipfile.Path(RELEASED / f"{commit}.zip")

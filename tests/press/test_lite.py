@@ -38,7 +38,7 @@ def test_a_student_does_the_lab(page, serve, student_site, lite):
     assert notebook.printed().count("Right.") == 1
 
 
-@pytest.mark.parametrize("commit", ["8f6e144", "4333165", "a026c56"])
+@pytest.mark.parametrize("commit", ["8f6e144", "4333165", "a026c56", "f14f5df"])
 def test_a_notebook_saved_under_an_earlier_release_opens_and_runs(page, base, lite, commit):
     release = zipfile.Path(Path(__file__).parents[1] / f"released/{commit}.zip")
     first = json.loads((release / "first-cells.json").read_text())["browser"]

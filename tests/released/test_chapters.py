@@ -29,6 +29,7 @@ def test_every_release_is_here():
         "8f6e144:proof.md",
         "4333165:appendix-c.md",
         "a026c56:model.md",
+        "f14f5df:high-spot.md",
     } <= set(CHAPTERS)
 
 

@@ -23,7 +23,7 @@ PLATFORM = "pyemscripten_2026_0_wasm32"
 #: Notebooks from this release ask for the wheel by its name, so today's package has that name too.
 FIRST_RELEASE = "0.2.0"
 #: The sites of these linked to their wheels by name, and so those addresses stay.
-_LINKED = ("0.3.0", "0.4.0")
+_LINKED = ("0.3.0", "0.4.0", "0.5.0")
 #: The modules that the kernel's Pyodide can load. The site's tests hold this against it too.
 _LIST = Path(__file__).with_name("pyodide.txt")
 
