@@ -37,6 +37,7 @@ class Sweep(Tabular, Generic[Kind]):
     """The modes of one hole at many Bond numbers, in the order given.
 
     Looping over it gives each row of its `table` as a dict, so ``pandas.DataFrame`` takes it.
+    Its ``len`` is the number of those rows, one for each Bond number.
 
     Attributes
     ----------
@@ -97,6 +98,9 @@ class Sweep(Tabular, Generic[Kind]):
             columns.append(self.error[rows])
         title = f"{self.aperture.name}, {self.edge} edge"
         return Table(header, np.column_stack(columns).tolist(), formats, title)
+
+    def __len__(self) -> int:
+        return len(self.bonds)
 
     def __iter__(self) -> Iterator[dict[str, object]]:
         table = self.table()

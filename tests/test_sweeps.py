@@ -25,6 +25,12 @@ def test_order_repeats_infinity_and_high_spots():
     assert_allclose(result.high_spots, [modes[0].high_spot() for modes in each], atol=1e-9)
 
 
+def test_the_length_is_the_number_of_rows():
+    result = sweep(Strip(), [5, 1, 5], count=2)
+    assert len(result) == len(list(result)) == 3 and result
+    assert np.array([result, result]).shape == (2,)  # NumPy still takes it for one object
+
+
 def test_fixed_resolution_and_nearly_equal_bonds():
     assert sweep(Strip(), [3], n=5).eigenvalues[0, 2] == solve(Strip(), 3, n=5).eigenvalues[2]
     close = sweep(Strip(), 10 + 1e-14 * np.arange(100)).eigenvalues
