@@ -12,6 +12,7 @@ import io
 import math
 import os
 import pickle
+import pickletools
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -59,6 +60,11 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
     file : path or file
         A file that is already open must be binary, as from ``open(path, "rb")``.
 
+    Raises
+    ------
+    ValueError
+        If the file is not a saved result, such as a text file or a CSV, or is only part of one.
+
     Examples
     --------
     >>> import io, pickle, icefish
@@ -74,11 +80,59 @@ def load(file: str | os.PathLike[str] | IO[bytes]) -> Any:
             f"got {file!r:.60}"
         )
     try:
-        return _Unpickler(file).load()
+        return _Unpickler(_next_pickle(file)).load()
     except (pickle.UnpicklingError, EOFError) as error:
+        name = getattr(file, "name", None)
+        this = repr(name) if name and isinstance(name, str) else "this"
         raise ValueError(
-            f"file must hold a whole pickle, as pickle.dump writes; {error}"
+            f"file must hold a whole pickle, as pickle.dump writes; {this} is not a saved result, "
+            "or is only part of one"
         ) from error
+
+
+class _Recorder:
+    """Reads from a file and keeps a `copy`, since not every file can be rewound."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.copy = file, io.BytesIO()
+
+    def read(self, size: int) -> bytes:
+        content = self._file.read(size)
+        self.copy.write(content)
+        return content
+
+    def readline(self) -> bytes:
+        line = self._file.readline()
+        self.copy.write(line)
+        return line
+
+
+def _next_pickle(file: IO[bytes]) -> IO[bytes]:
+    """One whole pickle from `file`, checked without running any of it.
+
+    Many letters are instructions to pickle. Left to itself, it reads "N.B." as None, and
+    "count,lambda" as an order to import a module. So look for a sign that pickle wrote the file.
+    """
+    file.read(0)  # a closed file raises its own ValueError here, and is not taken for a bad one
+    recorder: Any = _Recorder(file)
+    has_sign = has_import = False
+    try:
+        for code, argument, _ in pickletools.genops(recorder):
+            if code.name == "PROTO":  # protocols 2 and up start with their number
+                has_sign = True
+            elif code.name in ("PUT", "BINPUT") and argument == 0:  # 0 and 1 number their objects
+                has_sign = True
+            elif code.name in ("GLOBAL", "INST"):
+                has_import = True
+                if str(argument).startswith(f"{__package__}."):
+                    has_sign = True
+    except (ValueError, OverflowError, MemoryError) as error:  # text can read as a huge length
+        raise pickle.UnpicklingError(str(error)) from error
+    # A lone number or None has no sign in protocols 0 and 1, but then the file ends with it.
+    if not has_sign and (has_import or file.read(1)):
+        raise pickle.UnpicklingError("the file only starts as a pickle might")
+    recorder.copy.seek(0)
+    return recorder.copy
 
 
 class _Unpickler(pickle.Unpickler):

@@ -1,9 +1,12 @@
 """A copy or a pickle is its original. The pickles of each release are tested in tests/released."""
 
 import copy
+import gzip
 import io
+import os
 import pickle
 import pickletools
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -146,3 +149,51 @@ def test_load_takes_a_path_or_a_binary_file(tmp_path):
     for content in (b"", b"Bo,1", path.read_bytes()[:-20]):
         with pytest.raises(ValueError, match="file must hold a whole pickle"):
             load(io.BytesIO(content))
+
+
+NOT_RESULTS = {
+    "empty": b"",
+    "a note that reads as None": b"N.B. These are Tuesday's runs.\n",
+    "a note that reads as a number": b"Mrs. Smith's runs\n",
+    "a note that reads as a list": b"].\n",
+    "csv": b"count,lambda\n1,2.5\n",
+    "csv from a spreadsheet": "Bo,λ\r\n1,2.5\r\n".encode("utf-8-sig"),
+    "csv that starts with a euro sign": "€,n\n1,2\n".encode("cp1252"),
+    "csv that reads as a whole import": b"count\n1\n.5\n",
+    "utf-16": "count,lambda\n".encode("utf-16"),
+    "json": b'{"Bo": 1}',
+    "script": b"import icefish\nicefish.solve()\n",
+    "numpy": b"\x93NUMPY\x01\x00v\x00",
+    "a huge length": b"\x8e" + b"text" * 4,
+    "compressed": gzip.compress(pickle.dumps(Strip()), mtime=0),
+}
+
+
+@pytest.mark.parametrize("kind", NOT_RESULTS)
+def test_load_says_that_another_file_is_not_a_saved_result(tmp_path, kind):
+    path = tmp_path / "runs.txt"
+    path.write_bytes(NOT_RESULTS[kind])
+    with pytest.raises(ValueError, match="runs.txt' is not a saved result"):
+        load(path)
+
+
+@pytest.mark.parametrize("text", [b"cnotes\nBo\n1\n", b"cnotes\nBo\n.", b"(inotes\nBo\n."])
+def test_load_imports_no_module_that_a_text_seems_to_name(tmp_path, monkeypatch, text):
+    (tmp_path / "notes.py").write_text("Bo = 1\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ValueError, match="this is not a saved result"):
+        load(io.BytesIO(text))
+    assert "notes" not in sys.modules
+
+
+@pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
+def test_load_reads_pickles_of_any_protocol_in_turn_from_a_pipe(protocol):
+    modes = solve(Strip(), 10, 1, n=4)
+    stored = [pickle.dumps(item, protocol) for item in (modes, {"Bo": [10]}, Strip(), None)]
+    stored[2] = pickletools.optimize(stored[2])
+    reader, writer = os.pipe()
+    with open(writer, "wb") as file:
+        file.write(b"".join(stored))
+    with open(reader, "rb") as file:
+        assert_array_equal(load(file).eigenvalues, modes.eigenvalues)
+        assert [load(file), load(file), load(file)] == [{"Bo": [10]}, Strip(), None]
