@@ -91,6 +91,13 @@ class Entry(NamedTuple):
         """Whether the verdict is anything but a disagreement."""
         return self.verdict != "DISAGREES"
 
+    @property
+    def lasting_verdict(self) -> str:
+        """The verdict that any CPU gives. A count that matches on one is a step off on another."""
+        if self.source == "Table 3" and self.agrees:
+            return "within 1% or a step"
+        return self.verdict
+
 
 def compare(table: int, values: ArrayLike) -> list[Entry]:
     """Set `values`, given row by row, beside the numbers printed in Table 1, 2, 3 or 4."""
@@ -162,19 +169,23 @@ def everything() -> list[Entry]:
 
 
 def tally(entries: list[Entry]) -> str:
-    """The verdicts in one line."""
-    counts = Counter(entry.verdict for entry in entries)
-    return f"{len(entries)} numbers: " + ", ".join(f"{n} {name}" for name, n in counts.items())
+    """The verdicts in one line, which is the same on any CPU."""
+    words = {
+        "match": "match to every printed digit",
+        "within 1% or a step": "step counts are within 1% or a step",
+    }
+    counts = Counter(entry.lasting_verdict for entry in entries)
+    parts = [f"{count} {words.get(verdict, verdict)}" for verdict, count in counts.items()]
+    return f"{len(entries)} numbers: {', '.join(parts)}"
 
 
 def side_by_side(entries: Iterable[Entry], name: str = "") -> Table:
     """One line for each number: printed, computed and the verdict."""
-    return Table(
-        ["source", "quantity", "printed", "computed", "verdict"],
-        [(e.source, f"{e.row}, {e.column}", e.printed, e.computed, e.verdict) for e in entries],
-        "#.10g",
-        name=name,
-    )
+    rows = [
+        (e.source, f"{e.row}, {e.column}", e.printed, e.computed, e.lasting_verdict)
+        for e in entries
+    ]
+    return Table(["source", "quantity", "printed", "computed", "verdict"], rows, "#.10g", name=name)
 
 
 def as_in_paper(entries: list[Entry], title: str) -> Table:

@@ -3,30 +3,38 @@
 import html
 import inspect
 import io
+import logging
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
+from pathlib import Path
 from typing import Any, Protocol
 from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.ticker import LogLocator
 
 from .support import checks, curves
 from .support.animation import Wave
-from .support.checks import Array
+from .support.checks import ROUNDING, Array
+from .support.extras import only_files
 from .tables import Table, data_url, download_link
 
 __all__ = ["COLOURS", "Wave", "panels", "show", "slider"]
 
 #: Okabe and Ito's palette, which survives colour blindness: blue, orange, green, red, purple.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"]
+#: TrueType fonts. Matplotlib's own choice is Type 3, which publishers' checks reject.
+_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
 _STYLE: dict[Any, Any] = {
+    **_FONTS,
     "axes.prop_cycle": f"cycler(color={COLOURS})",
     "axes.grid": True,
     "axes.spines.top": False,
@@ -57,6 +65,9 @@ _ON_INPUT = (
     "this.ariaValueText = box.querySelector('b').textContent = frames[this.value].dataset.value"
 )
 
+# Embedding Matplotlib's own fonts for mathematics makes fontTools remark that their dates are odd.
+logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
+
 
 def panels(
     count: int = 1, height: float = 3.0, columns: int = 3, **options: Any
@@ -77,10 +88,28 @@ def panels(
 
 
 class Picture:
-    """Something for a notebook to display, in several formats."""
+    """What `show` and `slider` return: something for a notebook to display, in several formats."""
 
-    def __init__(self, formats: dict[str, str]) -> None:
+    def __init__(self, formats: dict[str, str], files: dict[str, bytes] | None = None) -> None:
         self._formats = formats
+        self._files = files or {}
+
+    def save(self, folder: str | os.PathLike[str] = ".") -> list[Path]:
+        """Write the files that `show` made into `folder`, and return their paths.
+
+        The folder is made if need be, and files of the same names are replaced.
+        """
+        if not isinstance(folder, str | os.PathLike):
+            raise TypeError(f'folder must be a path, such as "figures"; got {folder!r:.60}')
+        if not self._files:
+            raise ValueError("a slider has no files; draw one of its frames, and pass that to show")
+        paths = []
+        for name, content in self._files.items():
+            path = Path(folder, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+            paths.append(path)
+        return paths
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         return self._formats
@@ -93,12 +122,31 @@ def _saved(figure: Figure, kind: str) -> bytes:
     stream = io.BytesIO()
     dpi = 200  # which applies only to rasterised parts
     undated = {"Date" if kind == "svg" else "CreationDate": None}  # so the same each time
-    figure.savefig(stream, format=kind, dpi=dpi, metadata=undated)
+    with rc_context(_FONTS):
+        figure.savefig(stream, format=kind, dpi=dpi, metadata=undated)
     return stream.getvalue()
+
+
+@contextmanager
+def _same_layout(figure: Figure) -> Iterator[None]:
+    """Keep the panels where the last drawing put them. Placing them again takes half of a save."""
+    engine = figure.get_layout_engine()
+    with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            figure.set_layout_engine(engine)
 
 
 def _base64(content: bytes) -> str:
     return data_url(content, "").partition(",")[2]
+
+
+def _settle(figure: Figure) -> None:
+    """The labels of axes with a fixed aspect find room only at the second layout, so do a first."""
+    if any(ax.get_aspect() != "auto" for ax in figure.axes):
+        figure.draw_without_rendering()
 
 
 def _restack(figure: Figure) -> bool:
@@ -125,8 +173,7 @@ def _restack(figure: Figure) -> bool:
         for ax in axes:
             ax.set_subplotspec(grid[i])
     figure.set_size_inches(_NARROW, grid.nrows * min(height, 3.0))
-    if any(ax.get_aspect() != "auto" for ax in figure.axes):
-        figure.draw_without_rendering()  # their labels find room only at the second layout
+    _settle(figure)
     return True
 
 
@@ -151,8 +198,11 @@ def _check_text(**given: object) -> None:
 def show(figure: Figure, name: str, alt: str, *, also: Sequence[str] = ()) -> Picture:
     """Close `figure` and return it for display, with alt text and a link to ``name.svg``.
 
-    `also` may list "pdf", and "csv" for the points of every line, by panel and label. A label that
-    starts with _ names its line there, and stays out of the legend.
+    `also` may list "pdf", and "csv" for the points of every line, scatter, bar, error bar and
+    polygon, by panel and label. A warning names anything else, which the CSV file leaves out. A
+    label that starts with _ names its curve there, and stays out of the legend.
+
+    In a script, ``show(...).save(folder)`` writes the files, and returns their paths.
 
     Narrow screens get the panels stacked. If the environment variable ``ICEFISH_PRINT`` is set,
     as it is for the book's PDF, the result is a PDF image instead.
@@ -163,15 +213,30 @@ def show(figure: Figure, name: str, alt: str, *, also: Sequence[str] = ()) -> Pi
     if not (isinstance(also, list | tuple) and all(kind in ("pdf", "csv") for kind in also)):
         raise ValueError(f'also must be a list of "pdf", "csv" or both; got {also!r:.60}')
     plt.close(figure)
-    if os.environ.get("ICEFISH_PRINT"):
-        return Picture({"application/pdf": _base64(_saved(figure, "pdf")), "text/plain": alt})
-    files = {kind: _saved(figure, kind) for kind in ("svg", *also) if kind != "csv"}
+    if only_files() and not also:
+        return Picture({"text/plain": alt})
+
+    _settle(figure)
+    contents = {"svg": _saved(figure, "svg")}
+    if "pdf" in also:
+        with _same_layout(figure):
+            contents["pdf"] = _saved(figure, "pdf")
     if "csv" in also:
-        files["csv"] = Table(curves.HEADER, curves.points(figure)).csv().encode("utf-8-sig")
-    links = [download_link(files[kind], _MIME[kind], f"{name}.{kind}") for kind in files]
-    wide = files["svg"]
-    markup = f"{_picture(figure, wide, alt)}<br>{' '.join(links)}"
-    return Picture({"text/html": markup, _SVG: wide.decode(), "text/plain": alt})
+        contents["csv"] = Table(curves.HEADER, curves.points(figure)).csv().encode("utf-8-sig")
+    files = {f"{name}.{kind}": content for kind, content in contents.items()}
+    links = " ".join(
+        download_link(content, _MIME[kind], f"{name}.{kind}") for kind, content in contents.items()
+    )
+
+    if os.environ.get("ICEFISH_PRINT"):
+        image = contents.get("pdf") or _saved(figure, "pdf")
+        formats = {"application/pdf": _base64(image), "text/html": links}
+    elif only_files():
+        formats = {"text/html": links}
+    else:
+        wide = contents["svg"]
+        formats = {"text/html": f"{_picture(figure, wide, alt)}<br>{links}", _SVG: wide.decode()}
+    return Picture(formats | {"text/plain": alt}, files)
 
 
 def slider(
@@ -217,6 +282,8 @@ def slider(
     described = [f"{alt} ({label} = {word})" for word in words]
     if os.environ.get("ICEFISH_PRINT"):
         return show(_drawn(draw, values[first]), "", described[first])
+    if only_files():
+        return Picture({"text/plain": described[first]})
 
     frames, is_blank = [], True
     for i, value in enumerate(values):
@@ -315,17 +382,32 @@ def _drawn(draw: Callable[[Any], object], value: object) -> Figure:
             plt.close(number)
 
 
-def convergence(ns: Sequence[int], errors: dict[float, Array]) -> Figure:
-    """The paper's Figures 3 and 5. ``errors[bond]`` is indexed by n, quantity (λ, ξ) and mode."""
-    figure, axes = panels(2, height=3.3)
+def convergence(ns: Sequence[int], errors: dict[float, Array], hole: str = "") -> Figure:
+    """The paper's Figures 3 and 5, under the title `hole`.
+
+    ``errors[bond]`` is indexed by n, quantity (λ, ξ) and mode.
+    """
+    figure, axes = panels(2, height=3.9)
     for colour, (bond, error) in zip(COLOURS, errors.items()):
-        for ax, values in zip(axes, np.moveaxis(np.maximum(error, 1e-16), 1, 0)):
-            name = f"Bo = {bond}"
-            ax.loglog(ns, values[:, 0], "-", color=colour, label=name, gid=f"{name}, first mode")
-            ax.loglog(ns, values[:, 1], "--", color=colour, gid=f"{name}, second mode")
+        visible = np.maximum(error, 1e-16)  # a logarithmic axis has no place for 0
+        name = f"Bo = {bond}"
+        for quantity, ax in enumerate(axes):
+            first, second = visible[:, quantity, 0], visible[:, quantity, 1]
+            ax.loglog(ns, first, "-", color=colour, label=name, gid=f"{name}, first mode")
+            ax.loglog(ns, second, "--", color=colour, gid=f"{name}, second mode")
+    for ax in axes:
+        ax.plot([], [], "k-", label="$j=1$")
+        ax.plot([], [], "k--", label="$j=2$")
+        ax.axhline(ROUNDING, color="0.4", linestyle=":", linewidth=1, label="rounding level")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.xaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_major_locator(LogLocator(numticks=5))
+        ax.minorticks_off()
     axes[0].set(title="(a) eigenvalues", xlabel="$n$", ylabel=r"relative error in $\lambda_j$")
     axes[1].set(title="(b) profiles", xlabel="$n$", ylabel=r"relative $L^2$ error in $\xi_j$")
-    axes[0].legend()
+    if hole:
+        figure.suptitle(hole, size="medium")
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 

@@ -29,3 +29,10 @@ def test_exit_status(monkeypatch, capsys):
     monkeypatch.setattr(paper, "_TABLE_1", ("7.0327 2.5238 2.1162 2.0061", *paper._TABLE_1[1:]))
     assert main([]) == 1
     assert "1 DISAGREES" in capsys.readouterr().out
+
+
+def test_the_headline_and_the_rows_do_not_depend_on_a_counts_last_step():
+    exact, off = ([paper.Entry("Table 3", "α = 10", "m = 5", "4568", n)] for n in (4568, 4567))
+    assert paper.tally(exact) == paper.tally(off)
+    assert paper.side_by_side(exact).rows[0][-1] == paper.side_by_side(off).rows[0][-1]
+    assert "1 DISAGREES" in paper.tally([exact[0]._replace(computed=4500)])

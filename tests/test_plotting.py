@@ -189,3 +189,31 @@ def test_a_named_start_is_the_only_frame_that_an_untrusted_notebook_shows():
 def test_bad_input_is_named(call, name):
     with pytest.raises((TypeError, ValueError), match=f"^{name} must"):
         call()
+
+
+@pytest.mark.parametrize("mode", ["", "ICEFISH_PRINT", "ICEFISH_ONLY_FILES"])
+def test_a_script_can_save_what_show_has_made(tmp_path, monkeypatch, caplog, mode):
+    if mode:
+        monkeypatch.setenv(mode, "1")
+    plt.rcdefaults()  # and so Type 3 fonts, as for a figure that `panels` did not make
+    figure, ax = plt.subplots()
+    ax.plot([1, 2], [3, 4], label="mine")
+    ax.set_title(r"$\mathcal{D}$")
+    paths = plotting.show(figure, "mine", "A line.", also=["pdf", "csv"]).save(tmp_path / "new")
+    assert paths == [tmp_path / "new" / f"mine.{kind}" for kind in ("svg", "pdf", "csv")]
+    svg, pdf, numbers = (path.read_bytes() for path in paths)
+    assert b"<svg" in svg and b"mine,2.0,4.0" in numbers
+    assert b"/CIDFontType2" in pdf and b"/Type3" not in pdf and not caplog.records
+
+
+def test_save_names_what_is_wrong():
+    with pytest.raises(TypeError, match="^folder must"):
+        plotting.show(plt.figure(), "a", "b").save(3)
+    with pytest.raises(ValueError, match="a slider has no files"):
+        slider(lambda k: plt.plot([k]), [1, 2]).save()
+
+
+def test_no_frame_is_drawn_where_only_files_are_wanted(monkeypatch):
+    monkeypatch.setenv("ICEFISH_ONLY_FILES", "1")
+    drawn = []
+    assert repr(slider(drawn.append, [1, 2], "k", "Nothing.")) == "Nothing. (k = 1)" and not drawn

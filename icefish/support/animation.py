@@ -23,6 +23,7 @@ from matplotlib.transforms import Affine2D
 
 from ..tables import data_url
 from .checks import Array
+from .extras import only_files
 
 WATER, ICE, SURFACE, MARK = "#d6ebf8", "#8a939b", "#0072B2", "#D55E00"
 _PATH, _PARTICLE, _INK = "#8bbfe0", "#1b4965", "#48525b"
@@ -154,6 +155,8 @@ class Wave(FuncAnimation):
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
         plt.close(self.figure)  # or a notebook would show it once more, standing still
+        if only_files():
+            return {"text/plain": self.alt}
         with tempfile.TemporaryDirectory() as folder:
             self.save(file := Path(folder, "wave.gif"), PillowWriter(_FRAMES_PER_SECOND))  # type: ignore[arg-type]
             moving = data_url(file.read_bytes(), "image/gif")

@@ -29,6 +29,8 @@ MAX_DENSE_N = 5000
 MAX_ENTRIES = 10_000_000
 #: Below this, K / Bo could overflow.
 MIN_BOND = 1e-100
+#: A relative error below this is rounding, and differs severalfold from one CPU to the next.
+ROUNDING = 1e-13
 
 
 class ConvergenceWarning(UserWarning):

@@ -1,6 +1,7 @@
-"""Libraries that are imported on first use, because they are optional or slow to load."""
+"""What is loaded or drawn only when it is needed, because it is optional or slow."""
 
 import importlib
+import os
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -35,3 +36,8 @@ class LazyModule:
                 "in place of the dot"
             ) from error
         return getattr(module, name)
+
+
+def only_files() -> bool:
+    """Whether nobody will see the outputs, as in `make figures`, which wants only their files."""
+    return bool(os.environ.get("ICEFISH_ONLY_FILES"))
