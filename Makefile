@@ -6,12 +6,16 @@ INSTALL := "$(BIN)/python" -m pip install --quiet -c $(CONSTRAINTS) -e
 # Two tests run at once, which is quickest with one BLAS thread each.
 export OPENBLAS_NUM_THREADS ?= 1
 export PATH := $(BIN):$(PATH)
-WHEELS := PYTHONPATH=book/_tools "$(BIN)/python" -c "from press.notebooks import wheels; wheels."
-TEST := "$(BIN)/pytest" -n 2 --dist worksteal
+# .venv remembers the folder in which it was made. If the project has been moved or copied, this
+# finds the package that is here, and "python -m" avoids scripts that name the old Python.
+export PYTHONPATH := $(CURDIR)
+RUN := "$(BIN)/python" -m
+WHEELS := PYTHONPATH=.:book/_tools "$(BIN)/python" -c "from press.notebooks import wheels; wheels."
+TEST := $(RUN) pytest -n 2 --dist worksteal
 
-.PHONY: book preview student pdf figures publish test test-site test-tools test-released proofs lint types lab bench constraints clean
+.PHONY: book preview student pdf figures record-figures publish test test-site test-tools test-released proofs lint types lab bench constraints clean
 
-book preview student pdf figures publish: .venv/book
+book preview student pdf figures record-figures publish: .venv/book
 	@"$(BIN)/python" book/_tools/build.py $@
 
 test: .venv/dev
@@ -30,7 +34,7 @@ test-released: .venv/dev
 	$(TEST) tests/released
 
 proofs: .venv/dev
-	"$(BIN)/python" -m icefish.enclosures
+	$(RUN) icefish.enclosures
 
 # A chapter has only to run. STRICT=1 holds those in Markdown to the book's style as well.
 lint: .venv/dev types
@@ -39,14 +43,14 @@ lint: .venv/dev types
 ifneq ($(filter-out 0,$(STRICT)),)
 	"$(BIN)/ruff" check book
 	@set -e; grep -rl --include='*.md' '{code-cell}' book | while read -r chapter; do \
-	  cells=$$("$(BIN)/jupytext" -q --to ipynb -o - "$$chapter" </dev/null); \
+	  cells=$$($(RUN) jupytext -q --to ipynb -o - "$$chapter" </dev/null); \
 	  printf %s "$$cells" | "$(BIN)/ruff" check -q --line-length 90 --stdin-filename "$${chapter##*/}.ipynb" -; \
 	done
 endif
-	"$(BIN)/check-jsonschema" --builtin-schema vendor.github-workflows .github/workflows/*.yml
+	$(RUN) check_jsonschema --builtin-schema vendor.github-workflows .github/workflows/*.yml
 
 types: .venv/dev
-	"$(BIN)/mypy"
+	$(RUN) mypy
 
 lab: .venv/lab
 	@"$(BIN)/python" book/_tools/build.py lab $(LAB_OPTIONS)

@@ -179,7 +179,7 @@ def zeros(curve, degree):
         return curve.y, 1, ROUNDING
     if "Bo*" in curve.name:
         return np.r_[curve.x, curve.y], np.array([critical_bond(DISC, degree), 1]), ROUNDING
-    if curve.name == "Bo = ∞":
+    if curve.name == "limit at Bo = ∞":
         return curve.y, mode(DISC, math.inf, degree).high_spot, HIGH_SPOT
     return None
 

@@ -174,6 +174,7 @@ class Environment:
         manager.kernel_spec.argv[0] = self.python
         path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # for uv
         environment = os.environ | {"PIP_NO_INDEX": "1", "UV_OFFLINE": "1", "PATH": path}
+        environment.pop("PYTHONPATH", None)  # which `make` sets, and a reader does not
         environment |= self.settings
         NotebookClient(notebook, manager).execute(cwd=where, env=environment, cleanup_kc=True)
         return printed(notebook.cells)

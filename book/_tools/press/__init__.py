@@ -3,6 +3,7 @@
 pages      one reading of a page: its prose, its code and its files
 editions   the marks, the two editions, what is kept back, the search for leaks
 run        kernels, and the store of their runs
+paper      the paper's figures and tables, the verdict on them, and their archive
 site       what Sphinx makes of a page, on the site and in the PDF
 notebooks  downloads, the browser, wheels
 
@@ -11,24 +12,25 @@ notebooks  downloads, the browser, wheels
 
 from sphinx.application import Sphinx
 
-from press.notebooks import downloads, lite
-from press.run import replay
-from press.site import (
-    complaints,
-    explorer,
-    freshness,
-    gates,
-    numbering,
-    paper,
-    pdf,
-    references,
-    rendering,
-    theme,
-)
+#: Each is an extension in its own right. Sphinx imports them, so `make figures` does not.
+_PARTS = [
+    "site.complaints",
+    "site.freshness",
+    "run.replay",
+    "site.rendering",
+    "site.gates",
+    "site.explorer",
+    "site.gallery",
+    "site.numbering",
+    "site.references",
+    "site.pdf",
+    "site.theme",
+    "notebooks.downloads",
+    "notebooks.lite",
+]
 
 
 def setup(app: Sphinx) -> None:
     """Register each part."""
-    reading = (complaints, freshness, replay, rendering, gates, explorer, paper)
-    for part in (*reading, numbering, references, pdf, theme, downloads, lite):
-        part.setup(app)
+    for part in _PARTS:
+        app.setup_extension(f"press.{part}")

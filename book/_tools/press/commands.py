@@ -10,16 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 import yaml
-from jupyter_book.sphinx import build_sphinx
 
-from icefish.paper import side_by_side, tally
 from press import notes
 from press.editions.leaks import fail_on_leaks
 from press.editions.student import copy_sources
-from press.pages.contents import contents, listed
+from press.pages.contents import contents
 from press.pages.prose import ROOT
-from press.run.store import run_all
-from press.site import paper
+from press.paper.commands import figures, record_figures
 from press.site import pdf as printing
 
 BUILD = ROOT / "_build"
@@ -32,6 +29,8 @@ def _remove(*names: str) -> None:
 
 def _sphinx(root: Path, target: Path, builder: str = "html") -> None:
     """Do as `jupyter-book build` does, with a table of contents that may have gaps."""
+    from jupyter_book.sphinx import build_sphinx  # slow to load, and not needed by `figures`
+
     toc = target.with_name("toc.yml")
     toc.parent.mkdir(parents=True, exist_ok=True)
     toc.write_text(yaml.safe_dump(contents(root), sort_keys=False), encoding="utf-8")
@@ -93,26 +92,10 @@ def publish() -> str:
     return "\n".join([*said.split("\n")[:-1], f"The {edition} edition is in _build/public."])
 
 
-def figures() -> str:
-    """Write the paper's figures, tables and numbers, and judge the numbers."""
-    _remove("paper")
-    pages = {paper.only_for_the_paper(page): page for page in listed(ROOT) if paper.makers(page)}
-    files: dict[str, bytes] = {}
-    for short, run in run_all(list(pages), "paper").items():
-        files |= paper.files_in(pages[short], run.cells)
-    paper.write(BUILD / "paper", files)
-    notes.stop_if_failed()
-    names = [f"{item}.{kind}" for item, kinds in paper.ITEMS.items() for kind in kinds]
-    if lacking := ", ".join(name for name in names if name not in files):
-        fix = "Its chapter must be in _toc.yml, and its cell below a label like (paper-figure-2)=."
-        sys.exit(f"The rest is in _build/paper, but no cell made {lacking}.\n{fix}")
-    entries = paper.entries(files)
-    files |= paper.all_numbers(entries)
-    paper.write(BUILD / "paper", files)
-    said = f"{len(files)} files are in _build/paper.\n{tally(entries)}"
-    if wrong := [entry for entry in entries if not entry.agrees]:
-        sys.exit(f"{side_by_side(wrong)!r}\n{said}")
-    return said
+def clean() -> str:
+    """Remove all that was built, and the store of runs, so that the next command starts afresh."""
+    shutil.rmtree(BUILD, ignore_errors=True)
+    return "Removed _build."
 
 
 def lab(*options: str) -> str:
@@ -138,8 +121,8 @@ def main(name: str = "", *options: str) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # legacy code pages have no Greek
         sys.stdout.reconfigure(errors="backslashreplace")
     commands: dict[str, Callable[..., str]] = {
-        command.__name__: command
-        for command in (book, preview, student, pdf, figures, publish, lab)
+        command.__name__.replace("_", "-"): command
+        for command in (book, preview, student, pdf, figures, record_figures, publish, lab, clean)
     }
     if name not in commands or (options and name != "lab"):
         sys.exit(f"Give one of {', '.join(commands)}; got {' '.join([name, *options])!r}.")

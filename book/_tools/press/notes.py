@@ -42,14 +42,18 @@ def _in_order(remarks: set[Remark]) -> list[Remark]:
     return sorted(remarks, key=lambda r: (r.file, [*map(int, re.findall(r"\d+", r.place))], r.text))
 
 
+def failures_in_words() -> list[str]:
+    """A paragraph on each failure so far."""
+    return [
+        f"{', '.join(filter(None, (file, place)))}:\n{textwrap.indent(text, '  ')}"
+        for file, place, text in _in_order(failures)
+    ]
+
+
 def stop_if_failed() -> None:
     """Stop with every failure so far, and with no traceback."""
     if failures:
-        said = [
-            f"{', '.join(filter(None, (file, place)))}:\n{textwrap.indent(text, '  ')}"
-            for file, place, text in _in_order(failures)
-        ]
-        raise SystemExit("\n\n".join(["\nThe build stopped, because of:", *said]))
+        raise SystemExit("\n\n".join(["\nThe build stopped, because of:", *failures_in_words()]))
 
 
 def give_notes() -> None:

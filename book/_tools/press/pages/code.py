@@ -68,12 +68,6 @@ def calls(source: str) -> set[str]:
     return {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
 
 
-def only_asserts(source: str) -> bool:
-    """Whether a cell has assertions and nothing else, on which no other cell could depend."""
-    body = code.tree.body if (code := parse(source)) else []
-    return bool(body) and all(isinstance(statement, ast.Assert) for statement in body)
-
-
 def lines(statement: ast.stmt) -> range:
     """The lines that a statement covers, with its decorators."""
     first = min(node.lineno for node in [statement, *getattr(statement, "decorator_list", [])])

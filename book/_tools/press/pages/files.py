@@ -23,7 +23,7 @@ from press.pages.page import PAGES, Page
 from press.pages.paths import Use, paths_in, words
 
 #: These make the book, and go with no chapter.
-MACHINERY = {"_static", "_tools", "measured", "references.bib"}
+MACHINERY = {"_paper", "_static", "_tools", "measured", "references.bib"}
 #: A chapter's files travel inside its notebook, which an editor must still be able to open.
 MAX_BYTES = 20_000_000
 

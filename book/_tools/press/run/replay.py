@@ -17,7 +17,7 @@ from press.editions.split import editions
 from press.pages.files import note_mere_mentions
 from press.pages.page import Page, page_at
 from press.run.kernel import FIXES, in_brief
-from press.run.store import run_all
+from press.run.store import announce_reuse, run_all
 
 LIVE_ONLY = "A widget or a live figure goes here. Download the notebook, and run it, to use it."
 _WIDGET = "application/vnd.jupyter.widget-view+json"
@@ -27,11 +27,20 @@ _ONE_FORMULA = re.compile(r"\s*(\$+)[^$]*\1\s*")
 _runs: dict[Path, tuple[Page, NotebookNode]] = {}
 
 
+def shelf_of(app: Sphinx) -> str:
+    """The shelf of the store on which this build keeps its runs."""
+    if app.config.icefish_student:
+        return "student"
+    return "print" if os.environ.get("ICEFISH_PRINT") else "full"
+
+
 def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     """Find or make a run of each page that is about to be read. Here the build may stop."""
     pages = [page_at(app.srcdir, env.doc2path(name)) for name in names]
-    shelf = "print" if os.environ.get("ICEFISH_PRINT") else "full"
-    runs = run_all(pages, "student" if app.config.icefish_student else shelf)
+    runs = run_all(pages, shelf_of(app))
+    for name in env.found_docs - set(names):  # these keep the outputs that they have
+        if (unread := page_at(app.srcdir, env.doc2path(name))).is_chapter:
+            announce_reuse(unread)
     for page in pages:
         _runs[page.path] = page, runs.get(page) or nbformat.v4.new_notebook()
         note_mere_mentions(page)

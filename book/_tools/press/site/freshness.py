@@ -16,9 +16,8 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from press import notes
-from press.pages.files import files_of
 from press.pages.page import page_at
-from press.run.store import digest, folder_digest, inputs
+from press.run.store import files_digest, folder_digest, inputs
 
 #: The folders of the site that hold something of a page, which Sphinx would leave there for ever.
 _OF_PAGES = ("book", "_downloads", "_images", "_notebooks", "_sources")
@@ -27,7 +26,7 @@ _OF_PAGES = ("book", "_downloads", "_images", "_notebooks", "_sources")
 def _state(app: Sphinx) -> str:
     """What the pages were made from: their names and files, the inputs, tools and settings."""
     pages = [page_at(app.srcdir, app.env.doc2path(name)) for name in sorted(app.env.found_docs)]
-    files = [f"{page.name} {digest(files_of(page))}" for page in pages]
+    files = [f"{page.name} {files_digest(page)}" for page in pages]
     settings = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
     return f"{inputs()} {files} {folder_digest(Path(__file__).parents[1])} {settings}"
 

@@ -1,4 +1,4 @@
-"""Number things alike on the site and in the PDF, with the appendices' equations as (A.1)."""
+"""Number things alike on the site and in the PDF, with an appendix's letter, as in (A.1)."""
 
 import re
 
@@ -17,20 +17,24 @@ def count_by_chapter(app: Sphinx) -> None:
 
 
 def letter_on_site(app: Sphinx, builder: object) -> None:
-    """Replace the numbers that Sphinx has given to the appendices' equations."""
+    """Replace the numbers that Sphinx has given to the appendices' equations and figures."""
     for page, kinds in app.env.toc_fignumbers.items():
         if letter := _letter(page):
-            equations = kinds.get("displaymath", {})
-            vars(app.env)["toc_fignumbers"][page]["displaymath"] = {
-                label: (letter, number) for number, label in enumerate(equations, 1)
-            }
+            for kind in ("displaymath", "figure"):
+                labels = kinds.get(kind, {})
+                lettered = {label: (letter, number) for number, label in enumerate(labels, 1)}
+                vars(app.env)["toc_fignumbers"][page][kind] = lettered
 
 
 def letter_in_print(app: Sphinx, doctree: nodes.document) -> None:
     """Tell LaTeX the same, just below an appendix's title."""
     if letter := _letter(app.env.docname):
-        command = rf"\renewcommand{{\theequation}}{{{letter}.\arabic{{equation}}}}"
-        next(doctree.findall(nodes.section)).insert(1, nodes.raw("", command, format="latex"))
+        commands = [
+            rf"\setcounter{{{kind}}}{{0}}\renewcommand{{\the{kind}}}{{{letter}.\arabic{{{kind}}}}}"
+            for kind in ("equation", "figure")
+        ]
+        section = next(doctree.findall(nodes.section))
+        section.insert(1, nodes.raw("", "".join(commands), format="latex"))
 
 
 def setup(app: Sphinx) -> None:
