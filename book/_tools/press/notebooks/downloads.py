@@ -100,7 +100,9 @@ def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
 def to_markdown(body: str, images: dict[str, Path]) -> str:
     """A page as plain Markdown, with a mark for each code cell, and round each cell of prose."""
     soup = BeautifulSoup(body, "html.parser")
-    for junk in soup.select(".headerlink, .toctree-wrapper, .icefish-explorer, .icefish-files, script"):
+    for junk in soup.select(
+        ".headerlink, .toctree-wrapper, .icefish-explorer, .icefish-files, script"
+    ):
         junk.decompose()
 
     # Solutions go to the end, so that a reader can try an exercise without seeing its answer.

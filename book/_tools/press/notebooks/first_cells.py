@@ -13,10 +13,10 @@ import sys
 import zipfile
 from pathlib import Path
 
+from press.notebooks.wheels import pyodide_modules
 from press.pages import code
 from press.pages.files import files_of
 from press.pages.page import Page
-from press.notebooks.wheels import pyodide_modules
 
 #: The modules that each extra provides.
 EXTRAS = {"bounds": ["flint"], "fem": ["skfem"], "shapes": ["skfem", "shapely", "pythoncdt"]}
@@ -81,7 +81,9 @@ def with_files(name: str, page: Page) -> str:
     with zipfile.ZipFile(stream, "w") as archive:
         for path in files:
             entry = zipfile.ZipInfo(path.relative_to(top).as_posix() + "/" * path.is_dir())
-            archive.writestr(entry, b"" if path.is_dir() else path.read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(
+                entry, b"" if path.is_dir() else path.read_bytes(), zipfile.ZIP_DEFLATED
+            )
     folder = f"{name}-files-{hashlib.sha256(stream.getvalue()).hexdigest()[:8]}"
     inner = page.path.parent.relative_to(top).as_posix()
     packed = base64.b64encode(stream.getvalue()).decode()

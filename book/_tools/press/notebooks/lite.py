@@ -10,13 +10,14 @@ import tempfile
 from datetime import UTC, datetime
 from pathlib import Path
 
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+
 from press.notebooks import wheels
+from press.notebooks.downloads import notebook_names
 from press.pages.files import files_below
 from press.pages.prose import ROOT
 from press.run.store import STORE, digest, folder_digest, inputs
-from press.notebooks.downloads import notebook_names
-from sphinx.application import Sphinx
-from sphinx.errors import ExtensionError
 
 
 def build_lite(root: Path, target: Path) -> None:
@@ -99,7 +100,12 @@ def finish(app: Sphinx, exception: Exception | None) -> None:
 
     # It is the same for both editions, so it is built once, into the store.
     settings = digest({name: ROOT / name for name in ("pyproject.toml", "LICENSE")})
-    facts = inputs(), settings, folder_digest(Path(__file__).parent), os.getenv("ICEFISH_PYODIDE_URL")
+    facts = (
+        inputs(),
+        settings,
+        folder_digest(Path(__file__).parent),
+        os.getenv("ICEFISH_PYODIDE_URL"),
+    )
     stamp = f".made-from-{hashlib.sha256(str(facts).encode()).hexdigest()[:16]}"
     if not (target / stamp).exists():
         if not (STORE / "lite" / stamp).exists():
