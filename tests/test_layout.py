@@ -1,13 +1,18 @@
 """Imports run one way: from the front door to the extensions, the method and the support."""
 
 import ast
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).parents[1] / "icefish"
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "icefish"
+#: The parts of the book's tooling. Each may import itself, and those before it.
+PRESS = "notes settings pages editions run paper site notebooks student commands".split()
 
 
 def import_graph(package):
@@ -41,7 +46,7 @@ def level(module):
     )
 
 
-def check(package):
+def check(package, level=level):
     graph = import_graph(package)
     TopologicalSorter(graph).prepare()
     upward = [(a, b) for a in graph for b in graph[a] if level(b) > level(a)]
@@ -53,6 +58,23 @@ def test_there_is_no_cycle_and_imports_run_downward():
     graph = check(PACKAGE)
     assert "icefish.method.solver" in graph["icefish.damped.hocking"] & graph["icefish.sweeps"]
     assert not any("icefish.fem" in imported for imported in graph.values())
+
+
+def level_in_press(module):
+    return PRESS.index(module.split(".")[1]) if "." in module else -1
+
+
+def test_the_toolings_folders_import_one_way():
+    graph = check(ROOT / "book/_tools/press", level_in_press)
+    assert "press.pages.page" in graph["press.editions.split"]
+
+
+def test_ruff_sees_every_python_file():
+    pytest.importorskip("ruff")
+    command = [sys.executable, "-m", "ruff", "check", "--show-files", "."]
+    seen = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
+    ours = [path for top in ("book", "icefish", "tests") for path in (ROOT / top).rglob("*.py")]
+    assert {*ours, ROOT / "conftest.py"} <= set(map(Path, seen))
 
 
 @pytest.mark.parametrize(

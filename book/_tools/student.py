@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from press import commands, notes
-from press.editions.student import copy_sources
+from press.student import copy_sources
 
 if not sys.argv[1:]:
     commands.main("student")

@@ -8,8 +8,7 @@ from unittest.mock import Mock
 import myst_nb.core.execute
 import myst_nb.sphinx_
 import pytest
-from press.run import replay
-from press.site import rendering
+from press.site import rendering, replay
 
 HEADER = """---
 jupytext:

@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 from measures import readable, search_terms
 from press import notes
 from press.editions import leaks
-from press.editions.student import for_students
+from press.student import for_students
 
 
 def test_students_get_the_stub_and_its_check_and_no_solution(site, student_site):

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from fixtures import *  # noqa: F403
 from fixtures import ROOT
-from press.editions.withheld import is_private
+from press.editions.gate import is_private
 from press.notebooks.downloads import notebook_names
 from press.pages.contents import listed
 

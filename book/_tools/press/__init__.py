@@ -1,13 +1,14 @@
 """The book's tooling, as one Sphinx extension. Its folders follow a page on its way.
 
-pages      one reading of a page: its prose, its code and its files
-editions   the marks, the two editions, what is kept back, the search for leaks
+pages      one reading of a page: its prose, its code and the files that it names
+editions   the marks, the two editions, the gate for files, the search for leaks
 run        kernels, and the store of their runs
 paper      the paper's figures and tables, the verdict on them, and their archive
 site       what Sphinx makes of a page, on the site and in the PDF
 notebooks  downloads, the browser, wheels
 
-`commands` drives them, and `notes` is how any of them speaks to the author.
+Each imports only those above it in this list. Beneath them all are `settings`, and `notes`, which
+is how any of them speaks to the author. `commands` and `student` drive them.
 """
 
 from sphinx.application import Sphinx
@@ -16,7 +17,7 @@ from sphinx.application import Sphinx
 _PARTS = [
     "site.complaints",
     "site.freshness",
-    "run.replay",
+    "site.replay",
     "site.rendering",
     "site.gates",
     "site.explorer",
@@ -24,6 +25,7 @@ _PARTS = [
     "site.numbering",
     "site.references",
     "site.pdf",
+    "site.guard",
     "site.theme",
     "notebooks.downloads",
     "notebooks.lite",

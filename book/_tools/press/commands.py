@@ -13,11 +13,11 @@ import yaml
 
 from press import notes
 from press.editions.leaks import fail_on_leaks
-from press.editions.student import copy_sources
 from press.pages.contents import contents
-from press.pages.prose import ROOT
 from press.paper.commands import figures, record_figures
+from press.settings import ROOT
 from press.site import pdf as printing
+from press.student import copy_sources
 
 BUILD = ROOT / "_build"
 

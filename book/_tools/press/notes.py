@@ -21,6 +21,8 @@ class Remark(NamedTuple):
 
 notes: set[Remark] = set()
 failures: set[Remark] = set()
+#: The notes that show only when several pages are read together, as that on a duplicate label does.
+across_pages: set[Remark] = set()
 
 
 def is_strict() -> bool:

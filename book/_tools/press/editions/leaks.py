@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from press import notes
+from press.editions.gate import is_private
 from press.editions.marks import PUBLIC
-from press.editions.withheld import is_private
 from press.pages.files import files_below
 from press.pages.page import PAGES, read
 

@@ -6,7 +6,6 @@ kept as it was. The code and outputs come from the executed notebook.
 """
 
 import hashlib
-import html
 import json
 import os
 import re
@@ -18,7 +17,6 @@ from urllib.parse import quote, unquote
 import nbformat
 from bs4 import BeautifulSoup, Comment, Tag
 from docutils import nodes
-from markdownify import MarkdownConverter
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 
@@ -29,9 +27,8 @@ from press.pages import prose
 from press.pages.embedding import embedded, with_files_inside
 from press.pages.files import files_of
 from press.pages.page import Page, page_at
+from press.site.markdown import MARK, html_to_markdown
 
-#: Carries a cell's place through the HTML. It is followed by what stands there, and by its index.
-MARK = "icefishcell"
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _BROWSER_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
 _SAVED = (
@@ -51,25 +48,6 @@ def notebook_names(pages: set[str]) -> dict[str, str]:
         else name
         for page, name in names.items()
     }
-
-
-class _Converter(MarkdownConverter):
-    def convert_img(self, element: Tag, *context: object, **more: object) -> str:
-        """Markdown has no way to give an image's size, so an image stays HTML."""
-        return str(element)
-
-    def convert_details(self, element: Tag, text: str, **more: object) -> str:
-        """Nor can it fold. The blank lines let Jupyter read what is inside as Markdown."""
-        return f"\n\n<details>\n{text.strip()}\n\n</details>\n\n"
-
-    def convert_summary(self, element: Tag, text: str, **more: object) -> str:
-        return f"<summary><b>{html.escape(' '.join(element.text.split()))}</b></summary>\n\n"
-
-
-def html_to_markdown(markup: str, escape: bool = True) -> str:
-    """Without `escape`, a * or _ in the text is left to be read as Markdown or in a formula."""
-    options: dict[str, Any] = dict(heading_style="ATX", bullets="-", table_infer_header=True)
-    return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(markup)
 
 
 def as_written(cell: NotebookNode, page: Page) -> NotebookNode | None:

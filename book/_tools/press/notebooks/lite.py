@@ -16,8 +16,9 @@ from sphinx.errors import ExtensionError
 from press.notebooks import wheels
 from press.notebooks.downloads import notebook_names
 from press.pages.files import files_below
-from press.pages.prose import ROOT
-from press.run.store import STORE, digest, folder_digest, inputs
+from press.run.digests import digest, folder_digest, inputs
+from press.run.store import STORE
+from press.settings import ROOT
 
 
 def build_lite(root: Path, target: Path) -> None:

@@ -9,8 +9,7 @@ import nbformat
 from myst_nb.core.read import read_myst_markdown_notebook
 from nbformat import NotebookNode
 
-from press import notes
-from press.pages import prose
+from press import notes, settings
 
 PAGES = {".md", ".ipynb"}
 
@@ -27,7 +26,7 @@ def read(path: Path) -> NotebookNode:
                 notebook = nbformat.convert(nbformat.reader.reads(text), 4)
         else:
             notebook = read_myst_markdown_notebook(
-                text if text.strip() else "+++", prose.settings(), add_source_map=True, path=path
+                text if text.strip() else "+++", settings.markdown(), add_source_map=True, path=path
             )
     except UnicodeDecodeError:
         raise ValueError("It is not UTF-8. Save it in that encoding.") from None

@@ -3,11 +3,9 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-import yaml
 from markdown_it import MarkdownIt
 from markdown_it.renderer import RendererHTML
 from markdown_it.rules_block import StateBlock
@@ -18,8 +16,8 @@ from myst_parser.parsers.mdit import create_md_parser
 from myst_parser.parsers.parse_html import tokenize_html
 from nbformat import NotebookNode
 
-#: The top folder of the project.
-ROOT = Path(__file__).resolve().parents[4]
+from press import settings
+
 #: The directives whose bodies are not Markdown.
 _VERBATIM = set("code code-block code-cell eval-rst math raw raw-cell sourcecode toctree".split())
 #: An environment, or LaTeX's brackets with their backslashes doubled.
@@ -27,19 +25,6 @@ _ENVIRONMENT = re.compile(
     r"\\begin\{(\w+\*?)\}.*?\\end\{\1\}|\\\\\((?P<inline>.+?)\\\\\)|\\\\\[(?P<shown>.+?)\\\\\]",
     re.DOTALL,
 )
-
-
-@cache
-def config() -> dict[str, Any]:
-    """_config.yml."""
-    return dict(yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8")))
-
-
-@cache
-def settings() -> MdParserConfig:
-    """All that it says to MyST."""
-    given = config()["parse"] | config()["sphinx"]["config"]
-    return MdParserConfig(**{key[5:]: given[key] for key in given if key.startswith("myst_")})
 
 
 def _environment(state: StateInline, silent: bool) -> bool:
@@ -90,7 +75,7 @@ def new_parser(options: MdParserConfig, renderer: Any = RendererHTML) -> Markdow
 
 @cache
 def _parser() -> MarkdownIt:
-    return new_parser(settings())
+    return new_parser(settings.markdown())
 
 
 def directive(token: Token) -> str:

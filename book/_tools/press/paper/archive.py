@@ -10,9 +10,9 @@ from functools import cached_property
 from pathlib import Path
 
 from icefish import paper
-from press.pages.prose import ROOT
 from press.paper import items, origin
 from press.paper.verdict import judge
+from press.settings import ROOT
 
 _PROSE = Path("book/_paper")
 

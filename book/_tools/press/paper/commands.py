@@ -10,11 +10,11 @@ from press import notes
 from press.editions.split import editions
 from press.pages.contents import listed
 from press.pages.page import Page
-from press.pages.prose import ROOT
 from press.paper import curves, items
 from press.paper.archive import Archive
-from press.run import store
 from press.run.kernel import what_failed
+from press.run.schedule import run_all
+from press.settings import ROOT
 
 _FOLDER = ROOT / "_build/paper"
 
@@ -34,7 +34,7 @@ def _make() -> Archive:
     os.environ["ICEFISH_ONLY_FILES"] = "1"  # so that icefish draws no sliders and no animations
     pages = [page for page in listed(ROOT) if items.cells_of_items(page)]
     shortened = [items.only_for_the_paper(page) for page in pages]
-    runs = store.run_all(shortened, "paper", share_kernels=True)
+    runs = run_all(shortened, "paper", share_kernels=True)
 
     made = items.Made()
     for page, short in zip(pages, shortened):

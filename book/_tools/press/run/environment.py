@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from press.pages.prose import ROOT
+from press.settings import ROOT
 
 #: Through these a user's own backend or startup file would reach a chapter.
 _PERSONAL = ("MPLBACKEND", "PYTHONSTARTUP")

@@ -14,7 +14,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from press import notes
+from press import notes, settings
 from press.pages import prose
 from press.pages.embedding import with_files_inside
 from press.pages.files import files_below, files_of, working_folder
@@ -95,7 +95,7 @@ class Kernel:
         if os.name == "posix":  # sockets in a private folder are closed to other users
             manager.transport, manager.ip = "ipc", f"{self._scratch.name}/kernel"
         client = NotebookClient(nbformat.v4.new_notebook(), manager, record_timing=False)
-        client.timeout = prose.config()["execute"]["timeout"]
+        client.timeout = settings.config()["execute"]["timeout"]
         client.extra_arguments = [_FEWER_COLLECTIONS]
         return client
 
@@ -116,10 +116,10 @@ class Kernel:
         self, page: Page, cells: list[NotebookNode], folder: Path
     ) -> NotebookNode | None:
         """Run `cells` in `folder`, and return their notebook. If one fails, say so."""
-        settings = environment.for_kernel(page.name, self._scratch.name)
+        variables = environment.for_kernel(page.name, self._scratch.name)
         first = []
         if self._client:
-            source = _AFRESH.format(folder=str(folder), style=settings["MATPLOTLIBRC"])
+            source = _AFRESH.format(folder=str(folder), style=variables["MATPLOTLIBRC"])
             first.append(nbformat.v4.new_code_cell(source))
         client = self._client = self._client or self._new_client()
         client.nb = nbformat.v4.new_notebook(cells=[*first, *cells])
@@ -127,7 +127,7 @@ class Kernel:
         client.on_cell_start = lambda cell, cell_index: begun.append(cell)
 
         try:
-            client.execute(cwd=folder, env=settings, cleanup_kc=False)
+            client.execute(cwd=folder, env=variables, cleanup_kc=False)
         except CellExecutionError as error:
             said = {"ename": error.ename, "evalue": error.evalue, "traceback": [error.traceback]}
             why = in_brief(nbformat.from_dict(said))

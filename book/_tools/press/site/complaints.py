@@ -13,6 +13,10 @@ from press.pages.page import PAGES, page_at
 
 #: MyST-NB gives line 7 of cell 3 as line 30007.
 LINES_PER_CELL = 10_000
+#: Some warnings quote a whole listing.
+_LONGEST = 500
+#: Sphinx and its extensions give no type to a warning of a label that two pages have.
+_DUPLICATE = re.compile("duplicate", re.IGNORECASE)
 #: The commonest warnings, in words that say what the page now shows.
 _PLAINER = {
     r"(?:'myst' .* not found|unknown document|undefined label|Unknown source document):? ('.*')": (
@@ -51,7 +55,11 @@ class Collector(logging.Handler):
         text = re.sub(r" \[[a-z_]+\.[a-z_]+\]$", "", text.replace(f"{self.app.srcdir}{os.sep}", ""))
         for theirs, ours in _PLAINER.items():
             text = re.sub(f"^{theirs}$", ours, text, flags=re.DOTALL)
-        notes.note(*place_of(self.app, getattr(record, "location", None) or ""), text[:500])
+        file, place = place_of(self.app, getattr(record, "location", None) or "")
+        remark = notes.Remark(file, place, text[:_LONGEST])
+        notes.note(*remark)
+        if _DUPLICATE.search(text):
+            notes.across_pages.add(remark)
 
 
 def give_notes(app: Sphinx, exception: Exception | None) -> None:

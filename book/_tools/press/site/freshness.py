@@ -17,7 +17,7 @@ from sphinx.environment import BuildEnvironment
 
 from press import notes
 from press.pages.page import page_at
-from press.run.store import files_digest, folder_digest, inputs
+from press.run.digests import files_digest, folder_digest, inputs
 
 #: The folders of the site that hold something of a page, which Sphinx would leave there for ever.
 _OF_PAGES = ("book", "_downloads", "_images", "_notebooks", "_sources")
@@ -70,9 +70,8 @@ def forget(
 def vouch(stamp: Path, state: str, app: Sphinx, exception: Exception | None) -> None:
     """Record what this build was made from, and which pages must be read again for their notes."""
     pages = {page_at(app.srcdir, app.env.doc2path(name)).name: name for name in app.env.found_docs}
-    # A duplicate shows only when both of its pages are read.
-    again = {None if "duplicate" in n.text.lower() else n.file for n in notes.notes} - {"_toc.yml"}
-    if exception is None and again <= set(pages):
+    again = {note.file for note in notes.notes} - {"_toc.yml"}
+    if exception is None and again <= set(pages) and not notes.across_pages:
         noted = [name for file, name in pages.items() if file in again]
         stamp.write_text(json.dumps({"state": state, "noted": noted}), encoding="utf-8")
 

@@ -13,8 +13,8 @@ from press import notes
 from press.pages.page import Page, page_at
 from press.paper import items
 from press.paper.archive import Archive
-from press.run.replay import shelf_of
-from press.run.store import run_all
+from press.run.schedule import run_all
+from press.site.replay import shelf_of
 
 
 def _pages_with_items(app: Sphinx) -> list[Page]:

@@ -17,7 +17,7 @@ from sphinx.util import texescape
 
 from press import notes
 from press.pages.page import page_at
-from press.pages.prose import ROOT
+from press.settings import ROOT
 
 #: Each Debian package that is needed, with a command that succeeds if it is there.
 _NEEDS = {

@@ -13,9 +13,10 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import docname_join, logging
 
-from press.editions.withheld import is_private
+from press.editions.gate import is_private
 from press.pages import prose
 from press.pages.contents import left_out
+from press.settings import ROOT
 
 logger = logging.getLogger(__name__)
 
@@ -44,8 +45,8 @@ def _labels(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
 def _absent() -> dict[str, str]:
     """Words for each page that is left out, and for all that it labels."""
     found = {}
-    for path, notebook in left_out(prose.ROOT).items():
-        page = path.relative_to(prose.ROOT).with_suffix("")
+    for path, notebook in left_out(ROOT).items():
+        page = path.relative_to(ROOT).with_suffix("")
         if not is_private(page):
             title = f"“{prose.title_of(notebook) or path.stem}”"
             found[page.as_posix().lower()] = title

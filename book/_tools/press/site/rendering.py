@@ -24,13 +24,13 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from press.editions.split import editions
-from press.notebooks.downloads import MARK, html_to_markdown
 from press.pages import prose
 from press.pages.embedding import is_local, with_files_inside
 from press.pages.files import follow
 from press.pages.page import page_at
-from press.run.replay import stand_in
+from press.site.markdown import MARK, html_to_markdown
 from press.site.pdf import CELL, END
+from press.site.replay import stand_in
 
 logger = logging.getLogger(__name__)
 #: The environments that LaTeX allows only outside a formula. Jupyter allows them inside $$ too.

@@ -9,15 +9,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx_exercise.nodes import solution_node, solution_start_node
-
-from press import notes
 
 _EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
-_SOLUTIONS = (solution_node, solution_start_node)
 _SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', re.DOTALL)
 
 
@@ -32,13 +27,6 @@ def link_repository(app: Sphinx, config: Config) -> None:
             use_repository_button=True,
             use_issues_button=True,
         )
-
-
-def refuse_solutions(app: Sphinx, doctree: nodes.document) -> None:
-    """A second guard for the student edition, which asks Sphinx and not our own reading."""
-    if app.config.icefish_student and any(doctree.findall(lambda n: isinstance(n, _SOLUTIONS))):
-        said = "It has a solution that no mark covers. Write it in a page's own Markdown."
-        notes.fail(app.env.doc2path(app.env.docname, False), "", said)
 
 
 def finish_page(
@@ -84,8 +72,6 @@ def drop_icon_script(app: Sphinx, exception: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     """Register the handlers."""
-    app.add_config_value("icefish_student", False, "env")
     app.connect("config-inited", link_repository)
-    app.connect("doctree-read", refuse_solutions, priority=300)
     app.connect("html-page-context", finish_page, priority=900)
     app.connect("build-finished", drop_icon_script)

@@ -13,7 +13,6 @@ from press.pages import code, prose
 from press.pages.contents import left_out
 from press.pages.files import MACHINERY, files_below, files_of, shown_by
 from press.pages.page import PAGES, Page
-from press.run.store import run_all
 
 #: A file or folder in book/ whose name starts like this is the teacher's alone.
 PRIVATE = "private"
@@ -37,19 +36,19 @@ def _names(text: str, file: Path) -> bool:
     return file.name in text and bool(re.search(rf"(?<![\w-]){name}(?![\w-])", text))
 
 
-def _may_write_an_answer(page: Page) -> bool:
+def may_write_an_answer(page: Page) -> bool:
     """Whether it has answers, and a file to write over. Only %%writefile writes a module."""
     solved, blank = map(_text, editions(page)[:2])
     files = [path for path in [*files_of(page).values(), *shown_by(page)] if path.is_file()]
     return solved != blank and any(p.suffix != ".py" or "%%writefile" in solved for p in files)
 
 
-def withheld(root: Path, pages: list[Page]) -> dict[Path, str]:
+def withheld(root: Path, pages: list[Page], runs: dict[Page, NotebookNode]) -> dict[Path, str]:
     """Each file of book/ that the students of these `pages` must not get, with the reason."""
     book = root / "book"
     files = [p for p in files_below(book) if p.relative_to(book).parts[0] not in MACHINERY]
     found = {}
-    for page, run in run_all(list(filter(_may_write_an_answer, pages))).items():
+    for page, run in runs.items():
         for name in run.metadata.get("written", []):
             found[root / name] = f"{page.name} writes it, so it may hold an answer"
 

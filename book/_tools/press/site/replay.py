@@ -17,7 +17,8 @@ from press.editions.split import editions
 from press.pages.files import note_mere_mentions
 from press.pages.page import Page, page_at
 from press.run.kernel import FIXES, in_brief
-from press.run.store import announce_reuse, run_all
+from press.run.schedule import run_all
+from press.run.store import announce_reuse
 
 LIVE_ONLY = "A widget or a live figure goes here. Download the notebook, and run it, to use it."
 _WIDGET = "application/vnd.jupyter.widget-view+json"

@@ -11,11 +11,12 @@ from nbformat import NotebookNode
 
 from press import notes
 from press.editions import marks
+from press.editions.gate import PRIVATE, is_private, may_write_an_answer, withheld
 from press.editions.split import editions, split
-from press.editions.withheld import PRIVATE, is_private, withheld
 from press.pages.contents import contents, listed
 from press.pages.files import MACHINERY, files_below, files_of, note_mere_mentions, shown_by
 from press.pages.page import PAGES, Page, page_at
+from press.run.schedule import run_all
 
 
 def _as_file(notebook: NotebookNode, suffix: str) -> bytes:
@@ -69,7 +70,7 @@ def copy_sources(root: Path, target: Path) -> list[str]:
     """
     private = {page.path for page in listed(root) if is_private(Path(page.name))}
     pages = [page for page in listed(root) if page.path not in private]
-    kept_back = withheld(root, pages)
+    kept_back = withheld(root, pages, run_all(list(filter(may_write_an_answer, pages))))
 
     config = yaml.safe_load(settings := (root / "_config.yml").read_text(encoding="utf-8"))
     wanted = [page.path for page in pages]
