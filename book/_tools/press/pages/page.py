@@ -1,6 +1,7 @@
 """A page, read once as a notebook. Everything else, Sphinx included, works from this reading."""
 
 import json
+import re
 import warnings
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +13,21 @@ from nbformat import NotebookNode
 from press import notes, settings
 
 PAGES = {".md", ".ipynb"}
+#: What the notebook format allows.
+_CELL_ID = re.compile(r"[A-Za-z0-9_-]{1,64}")
+
+
+def _name_cells(notebook: NotebookNode, keep_ids: bool) -> None:
+    """Give each cell an id that no other has, and that is the same at every reading."""
+    taken = set()
+    for index, cell in enumerate(notebook.cells):
+        name = str(cell.get("id", "")) if keep_ids else ""
+        if not _CELL_ID.fullmatch(name):
+            name = f"cell-{index}"
+        while name in taken:
+            name = f"{name[:50]}-{index}"
+        cell.id = name
+        taken.add(name)
 
 
 def read(path: Path) -> NotebookNode:
@@ -36,9 +52,11 @@ def read(path: Path) -> NotebookNode:
     lines = notebook.metadata.pop("source_map", None)
     for key in ("widgets", "otter"):  # the state of saved outputs, and Otter's tests
         notebook.metadata.pop(key, None)
+    # The readers make up random ids for Markdown, and for a notebook of format 3.
+    _name_cells(notebook, keep_ids=path.suffix == ".ipynb" and '"id"' in text)
     notebook.nbformat_minor = 5
     for i, cell in enumerate(notebook.cells):
-        cell.id, cell.metadata = f"cell-{i}", cell.get("metadata", {})
+        cell.metadata = cell.get("metadata", {})
         cell.source = cell.get("source", "").replace("\r\n", "\n").replace("\r", "\n")
         cell.metadata["place"] = f"cell {i + 1}"
         if path.suffix == ".md" and lines:  # whose cells an editor does not count
