@@ -43,4 +43,4 @@ def test_the_package_installs_from(how, tmp_path):
         except subprocess.TimeoutExpired:
             os.killpg(step.pid, signal.SIGKILL)
             raise
-    assert step.returncode == 0 and said.count("87 match") == 2, said
+    assert step.returncode == 0 and said.count("67 match") == 2, said
