@@ -1,10 +1,11 @@
-"""Let `pytest --nbmake` run each chapter that _toc.yml lists, among its own files.
+"""Let `pytest --nbmake` run each chapter that _toc.yml lists, among only the files that travel.
 
 Each exercise's check must call its stub untried, and its solution right. With STRICT=1 it must
 also judge the other answers in tests/answers.toml as that file says. Those fit our own exercises,
 which a teacher is free to change.
 """
 
+import copy
 import tomllib
 from pathlib import Path
 
@@ -16,8 +17,11 @@ from press.editions.split import editions
 from press.notes import is_strict
 from press.pages import code, prose
 from press.pages.contents import listed
-from press.pages.files import working_folder
+from press.pages.files import MACHINERY, files_of
+from press.pages.folders import entries_below
 from press.pages.page import PAGES, page_at
+from press.run.schedule import try_all
+from press.run.workspace import among
 
 ANSWERS = Path(__file__).parents[1] / "answers.toml"
 
@@ -68,16 +72,35 @@ def with_trials(cells):
         yield from trials(cell, checks, label) if checks else [cell]
 
 
+def travelling(page):
+    """The files in a chapter's download. Only if it might open one unnamed must it run first."""
+    named = files_of(page)
+    unnamed = [
+        path
+        for path in entries_below(page.top, page.root)
+        if path.suffix not in PAGES
+        and path not in named.values()
+        and path.relative_to(page.top).parts[0] not in MACHINERY
+    ]
+    if not unnamed:
+        return named
+    return files_of(page, try_all([page], "full")[page].metadata.opened)
+
+
 class ChapterItem(NotebookItem):
     def runtest(self):
         page = page_at(self.config.rootpath, self.path)
-        notebook = editions(page).full
+        if not page.is_run:
+            pytest.skip("its settings, or its language, say that it is not run")
+        notebook = copy.deepcopy(editions(page).full)
+        if page.settings.execution_allow_errors:
+            notebook.metadata["execution"] = {"allow_errors": True}  # as nbmake reads it
         notebook.metadata.pop("kernelspec", None)  # as in the build, the kernel is this Python
         notebook.cells, notebook.nbformat_minor = list(with_trials(notebook.cells)), 5
         for number, cell in enumerate(notebook.cells):
             cell.id = f"cell-{number}"
-        with working_folder(page) as top:
-            self.filename = str((top / page.name).with_suffix(".ipynb"))
+        with among(page, travelling(page).values()) as workspace:
+            self.filename = str((workspace.root / page.name).with_suffix(".ipynb"))
             nbformat.write(notebook, self.filename)
             super().runtest()
 

@@ -5,7 +5,6 @@ import os
 import shutil
 from unittest.mock import Mock
 
-import myst_nb.core.execute
 import myst_nb.sphinx_
 import pytest
 from press.site import rendering, replay
@@ -121,6 +120,20 @@ def test_a_preview_follows_a_chapters_files_and_the_packages_settings(book, tmp_
         assert "numpy>=2.0.1" in next(tmp_path.glob(f"{wheel.stem}/*/METADATA")).read_text()
 
 
+def test_a_preview_follows_what_only_the_run_knows_of_and_outlives_a_damaged_store(book):
+    book.write("book/a.csv", "old")
+    reads = 'print([open(name).read() for name in sorted(os.listdir()) if name.endswith("csv")])'
+    book.edit("book/two.md", "print(2)", f"import os\n{reads}")
+    assert ran(book.make("preview")) == ["one", "two"]
+    book.write("book/a.csv", "new")
+    assert ran(book.make("preview")) == ["two"] and "['new']" in book.page("two")
+    book.write("book/b.csv", "more")
+    assert ran(book.make("preview")) == ["two"] and "['new', 'more']" in book.page("two")
+    record = book.root / "_build/runs/full/book/one.md.json"
+    record.write_bytes(record.read_bytes()[:100])
+    assert ran(book.make("preview")) == ["one"] and "bond 1297" in book.page("one")
+
+
 def test_a_cell_that_is_to_be_skipped_is_shown_but_not_run(book):
     cell = "```{code-cell} ipython3\n:tags: [skip-execution]\nprint(111 * 111)\n```\n"
     book.edit("book/two.md", "See ", f"{cell}\nSee ")
@@ -158,12 +171,11 @@ def test_the_student_edition_runs_only_what_changed(book):
     assert ran(book.make("student")) == [] and "Compare" in book.page("two", "student")
 
 
-@pytest.mark.parametrize("module", [myst_nb.core.execute, myst_nb.sphinx_])
-def test_a_patch_fails_if_its_library_has_renamed_the_part(module, monkeypatch):
-    for name in {"NotebookClientInline", "create_md_parser"} & set(vars(module)):
-        monkeypatch.delattr(module, name)
+@pytest.mark.parametrize("name, part", [("create_client", replay), ("create_md_parser", rendering)])
+def test_a_patch_fails_if_its_library_has_renamed_the_part(name, part, monkeypatch):
+    monkeypatch.delattr(myst_nb.sphinx_, name)
     with pytest.raises(AttributeError):
-        (replay if module is myst_nb.core.execute else rendering).setup(Mock())
+        part.setup(Mock())
 
 
 def test_the_publisher_may_move_pyodide_and_needs_no_index(book):

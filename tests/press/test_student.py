@@ -7,9 +7,8 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from measures import readable, search_terms
-from press import notes
 from press.editions import leaks
-from press.student import for_students
+from press.editions.contents import without_answers
 
 
 def test_students_get_the_stub_and_its_check_and_no_solution(site, student_site):
@@ -53,8 +52,9 @@ def test_the_search_for_leaks_finds_them_in_every_form(sample, site, tmp_path):
 )
 def test_marks_in_other_files_are_honoured_or_questioned(tmp_path, file, text, left, asks):
     (tmp_path / file).write_text(text)
-    assert for_students(tmp_path, tmp_path / file).decode() == (left or text)
-    assert [asks in failure.text for failure in notes.failures] == [True] * bool(asks)
+    content, questions, _ = without_answers(tmp_path / file, file)
+    assert content.decode() == (left or text)
+    assert [asks in question.text for question in questions] == [True] * bool(asks)
 
 
 def test_a_doubt_stops_only_the_student_edition_and_each_reply_that_it_offers_works(empty_book):
@@ -98,8 +98,8 @@ def test_files_that_belong_to_the_answers_are_kept_back(empty_book):
     empty_book.contents("lab")
     public = ["data/other.txt", "data/seen.txt", "run.csv", "tools/__init__.py"]
     kept_back = ["data/expected.txt", "data/later.txt", "data/private.txt", "hw1_key.csv"]
-    kept_back += ["out.txt", "result.svg", "tools/solutions.py"]
-    for name in [*public, *kept_back, "tools/__init__.py~"]:
+    kept_back += ["out.txt", "result.svg"]
+    for name in [*public, *kept_back, "tools/__init__.py~", "tools/solutions.py"]:
         empty_book.write(f"book/{name}", "1\n")
     log = empty_book.built("student").splitlines()
     assert f"Students get these files with book/lab.ipynb: book/{', book/'.join(public)}" in log

@@ -41,7 +41,11 @@ def fail(file: str, place: str, text: str) -> None:
 
 
 def _in_order(remarks: set[Remark]) -> list[Remark]:
-    return sorted(remarks, key=lambda r: (r.file, [*map(int, re.findall(r"\d+", r.place))], r.text))
+    def position(remark: Remark) -> tuple[str, list[int], str]:
+        numbers = [int(number) for number in re.findall(r"\d+", remark.place)]  # 2 before 10
+        return remark.file, numbers, remark.text
+
+    return sorted(remarks, key=position)
 
 
 def failures_in_words() -> list[str]:
@@ -63,7 +67,8 @@ def give_notes() -> None:
     for file, remarks in groupby(_in_order(notes), lambda remark: remark.file):
         print(f"\nNotes on {file or 'the book'}:")
         for _, place, text in remarks:
-            print("  " + f"{place}: " * bool(place) + text.replace("\n", "\n    "), flush=True)
+            said = f"{place}: {text}" if place else text
+            print("  " + said.replace("\n", "\n    "), flush=True)
 
 
 def stop_if_strict() -> None:

@@ -1,109 +1,174 @@
-"""The sources of the student edition: a copy of what its pages use, without the answers."""
+"""The sources of the student edition: a copy of what its pages use, without the answers.
+
+The students' version of each chapter first runs on trial, among all the files that the gate would
+let through. The copy then gets those that the pages name or that the trial opened, and no others.
+"""
 
 import copy
-import shutil
+import os
+import tempfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import nbformat
 import yaml
-from jupytext.myst import notebook_to_myst
 from nbformat import NotebookNode
 
 from press import notes
-from press.editions import marks
-from press.editions.gate import PRIVATE, is_private, may_write_an_answer, withheld
-from press.editions.split import editions, split
+from press.editions.gate import Gate, has_answers, public_pages
 from press.pages.contents import contents, listed
-from press.pages.files import MACHINERY, files_below, files_of, note_mere_mentions, shown_by
-from press.pages.page import PAGES, Page, page_at
-from press.run.schedule import run_all
+from press.pages.files import MACHINERY, files_of, loaded_by, shown_by
+from press.pages.folders import entries_below, files_below, follow
+from press.pages.page import PAGES, Page, put_page
+from press.run.schedule import run_all, try_all
+from press.settings import REPOSITORY_BUTTONS, Yaml, settings
+
+#: The settings of Sphinx that give files or folders for the whole site.
+_SITE_FILES = [
+    "bibtex_bibfiles",
+    "html_extra_path",
+    "html_favicon",
+    "html_logo",
+    "html_static_path",
+    "latex_additional_files",
+    "latex_logo",
+    "templates_path",
+]
 
 
-def _as_file(notebook: NotebookNode, suffix: str) -> bytes:
-    notebook = copy.deepcopy(notebook)
-    for cell in notebook.cells:
-        cell.metadata = {k: v for k, v in cell.metadata.items() if k not in ("place", "may_fail")}
-    write = nbformat.v4.writes if suffix == ".ipynb" else notebook_to_myst
-    return str(write(notebook)).encode()
+def _could_be_written_over(page: Page, paths: Iterable[Path]) -> bool:
+    """Whether any of some paths is a file that a page might write. Only a magic writes a module."""
+    writes_modules = any("%%writefile" in cell.source for cell in page.notebook.cells)
+    files = [path for path in paths if path.is_file() and path.suffix not in PAGES]
+    return any(path.suffix != ".py" or writes_modules for path in files)
 
 
-def for_students(root: Path, path: Path) -> bytes:
-    """A file of the book, without its answers. Each doubt about it is a failure."""
-    name, content = path.relative_to(root).as_posix(), path.read_bytes()
-    text = content.decode("utf-8-sig", "replace").replace("\r\n", "\n")
-    tags = ["public"] * bool(marks.PUBLIC.search(text))
-    if path.suffix in PAGES:
-        both = editions(page_at(root, path))
-        content = _as_file(both.student, path.suffix)
-    elif path.suffix == ".py":  # a helper module is as one cell of code
-        cell = nbformat.v4.new_code_cell(text, metadata={"place": "", "tags": tags})
-        both = split(nbformat.v4.new_notebook(cells=[cell]), name)
-        left = "".join(cell.source for cell in both.student.cells)
-        content = content if left == text else left.encode()
-    else:
-        for number, line in enumerate([] if tags else text.split("\n"), 1):
-            if marks.is_marked(line):
-                fix = (
-                    f"If it is an answer, start the file's name with `{PRIVATE}`. If students may "
-                )
-                fix += "read it, add the line `# PUBLIC FILE`."
-                why = "Marks work in pages and Python files only."
-                notes.fail(name, f"line {number}", f"{line.strip()}\n{why}\n{fix}")
-                break
-        return content
-    notes.failures.update(both.questions)
-    notes.notes.update(both.notes)
-    return content
+def _teachers_runs(root: Path) -> dict[Page, NotebookNode]:
+    """Runs with the answers, to learn which files those write. Students see nothing of them."""
+    naming_a_file, beside_a_file = [], []
+    for page in filter(has_answers, public_pages(root)):
+        beside = [path for path in page.path.parent.iterdir() if path.name not in MACHINERY]
+        if _could_be_written_over(page, [*files_of(page).values(), *shown_by(page)]):
+            naming_a_file.append(page)
+        elif _could_be_written_over(page, [file for path in beside for file in files_below(path)]):
+            beside_a_file.append(page)
+    # An answer that fails is no reason to stop, unless it may have been about to write a file.
+    return run_all(naming_a_file) | try_all(beside_a_file, "full")
 
 
-def _blank(page: Page, root: Path) -> Page:
-    """A page as students get it, as if it were in the project at `root`."""
-    blank = Page(root, root / page.name) if root == page.root else page_at(root, root / page.name)
-    blank.notebook = editions(page).student
-    return blank
+def _for_students(gate: Gate, page: Page, root: Path) -> Page:
+    """A page as students get it, in the project at `root`."""
+    return Page(root, root / page.name, gate.editions(page).student, page.is_run)
 
 
-def copy_sources(root: Path, target: Path) -> list[str]:
-    """Write a buildable book for students into the new folder `target`.
+def _trial(gate: Gate) -> dict[Page, list[str]]:
+    """The files that travel with the students' version of each page."""
+    candidates: set[Path] = set()
+    for page in gate.pages.values():  # a hidden file is there only if it is named
+        candidates.update(files_of(_for_students(gate, page, gate.root)).values())
+    for top in {page.top for page in gate.pages.values()}:
+        candidates.update(entries_below(top, gate.root))
 
-    Returns a line on each file that is kept back, and on the files that each chapter hands out.
-    """
-    private = {page.path for page in listed(root) if is_private(Path(page.name))}
-    pages = [page for page in listed(root) if page.path not in private]
-    kept_back = withheld(root, pages, run_all(list(filter(may_write_an_answer, pages))))
+    travelling = {}
+    with tempfile.TemporaryDirectory() as folder:
+        root = Path(folder).resolve()
+        for path in sorted(candidates):
+            gate.let_through(path, root, on_trial=True)
+        blanks = {page: _for_students(gate, page, root) for page in gate.pages.values()}
+        runs = run_all(blanks.values(), "trial")
+        for page, blank in blanks.items():
+            seen = runs[blank].metadata if blank in runs else {}
+            travelling[page] = list(files_of(blank, seen.get("opened", [])))
+            for name in seen.get("originals", []):  # by a whole path, which goes round the copy
+                if reason := gate.reason_to_keep(gate.root / name):
+                    said = f"Outside its answers it reads {name}, but {reason}"
+                    notes.fail(page.name, "", said)
+    return travelling
 
-    config = yaml.safe_load(settings := (root / "_config.yml").read_text(encoding="utf-8"))
-    wanted = [page.path for page in pages]
-    wanted += [path for path in files_below(root / "book") if f"/{path.name}" in settings]
-    for path in wanted:  # which grows, since a page may include another
-        if path.suffix in PAGES:
-            blank = _blank(page_at(root, path), root)
-            wanted += {*files_of(blank).values(), *shown_by(blank)} - {*wanted, *kept_back}
-    for name in MACHINERY - {"_tools"}:
-        wanted += files_below(root / "book" / name)
-    for path in wanted:
-        twin = target / path.relative_to(root)
-        twin.parent.mkdir(parents=True, exist_ok=True)
-        if path.is_dir():
-            twin.mkdir(exist_ok=True)
-        elif path not in kept_back:
-            twin.write_bytes(for_students(root, path))
-            shutil.copymode(path, twin)
 
-    config["title"] += " (student edition)"
+def _shown(gate: Gate, page: Page) -> set[Path]:
+    """What Sphinx takes for the students' version of a page, and of any page that it includes."""
+    found: set[Path] = set()
+    unread = [page]
+    while unread:
+        for path in shown_by(_for_students(gate, unread.pop(), gate.root)) - found:
+            found.add(path)
+            if path.suffix in PAGES and not gate.reason_to_keep(path):
+                unread.append(Page(gate.root, path))
+    return found
+
+
+def _site_files(root: Path) -> Iterator[Path]:
+    """What belongs to no one page: the files that _config.yml gives, and the paper's record."""
+    names = ["_static", "book/_paper", "book/_static"]
+    for setting in _SITE_FILES:
+        given = settings().sphinx.get(setting) or []
+        names += [given] if isinstance(given, str) else given
+    for name in names:
+        path = follow(root, name)
+        if path.is_relative_to(root) and path != root:
+            yield from files_below(path)
+
+
+def _config() -> Yaml:
+    """_config.yml for students. It must not lead to the repository, which holds the answers."""
+    config = copy.deepcopy(settings().file)
+    config["title"] = f"{settings().sphinx['html_title']} (student edition)"
     config["sphinx"]["config"]["icefish_student"] = True
     config.pop("repository", None)
+    html = config.get("html", {})
+    dropped = [f"html.{button}" for button in REPOSITORY_BUTTONS if html.pop(button, None)]
+    launch = config.pop("launch_buttons", {})
+    dropped += [
+        f"launch_buttons.{key}" for key in launch if launch[key] and key != "notebook_interface"
+    ]
+    for name in dropped:
+        said = f"`{name}` is ignored for students, since the repository holds the answers."
+        notes.note("_config.yml", "", said)
+    return config
+
+
+def _names(paths: Iterable[Path], root: Path) -> str:
+    return ", ".join(Path(os.path.relpath(path, root)).as_posix() for path in sorted(paths))
+
+
+def copy_sources(root: Path, target: Path) -> tuple[Yaml, list[str]]:
+    """Write a buildable book for students into the new folder `target`.
+
+    Returns its settings, and lines on the files that are kept back and on those that students get.
+    """
+    teachers_runs = _teachers_runs(root)
+    written: dict[Path, str] = {}
+    for page, run in teachers_runs.items():
+        written |= {root / name: page.name for name in run.metadata.written}
+    gate = Gate(root, written)
+
+    given: dict[str, set[Path]] = {}
+    for page, names in _trial(gate).items():
+        gate.let_through(page.path, target)
+        put_page(_for_students(gate, page, target))
+        wanted = {root / name for name in names} | _shown(gate, page)
+        given[page.name] = {path for path in wanted if gate.let_through(path, target)}
+        given[page.name] |= loaded_by(_for_students(gate, page, root))  # which are in its cells
+    site_files = set(_site_files(root))
+    given["the site"] = {path for path in site_files if gate.let_through(path, target)}
+
+    config = _config()
+    private = {page.path for page in listed(root)} - set(gate.pages)
     for name, data in {"_config.yml": config, "_toc.yml": contents(root, private)}.items():
         (target / name).write_text(yaml.safe_dump(data, sort_keys=False), encoding="utf-8")
 
-    used = private.union(*([*files_of(page).values(), *shown_by(page)] for page in pages))
-    said = [
-        f"Kept back {path.relative_to(root).as_posix()}: {reason}."
-        for path, reason in sorted(kept_back.items())
-        if path in used
-    ]
-    for page in pages:
-        note_mere_mentions(_blank(page, root))
-        files = [name for name, path in files_of(_blank(page, target)).items() if path.is_file()]
-        said += [f"Students get these files with {page.name}: {', '.join(files)}"] * bool(files)
-    return said
+    # All that the teacher's own edition would have used.
+    used = private | site_files
+    for page in gate.pages.values():
+        opened = teachers_runs[page].metadata.opened if page in teachers_runs else []
+        used |= {*files_of(page, opened).values(), *shown_by(page), *loaded_by(page)}
+    said = []
+    for path in sorted(used.difference(*given.values(), gate.pages)):
+        release = "To release it, write its path on a page that students get."
+        reason = gate.reason_to_keep(path) or f"only an answer uses it. {release}"
+        if path.is_file():
+            said.append(f"Kept back {_names([path], root)}: {reason}")
+    for taker, paths in given.items():
+        if files := [path for path in paths if path.is_file()]:
+            said.append(f"Students get these files with {taker}: {_names(files, root)}")
+    return config, said

@@ -1,22 +1,28 @@
-"""Which of the teacher's files stay out of the student edition.
+"""The one gate for the teacher's files. Whatever goes to students passes `Gate.let_through`.
 
-The path of a folder, or a pattern, may sweep in a file that belongs to the answers.
+Data, modules, images, includes and the site's own files are judged alike: by their path as it is
+written and as it is with links followed, and by their folders' names as well as their own.
 """
 
+import os
 import re
+import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from press.editions.split import editions, split
-from press.pages import code, prose
-from press.pages.contents import left_out
-from press.pages.files import MACHINERY, files_below, files_of, shown_by
+from press import notes
+from press.editions.contents import PRIVATE, Stripped, page_as_file, without_answers
+from press.editions.split import Editions, editions, split
+from press.pages import prose
+from press.pages.contents import left_out, listed
+from press.pages.files import spelt_by
+from press.pages.folders import follow, link
 from press.pages.page import PAGES, Page
 
-#: A file or folder in book/ whose name starts like this is the teacher's alone.
-PRIVATE = "private"
-_TELLING_WORDS = {"solution", "solutions", "soln", "solns", "answer", "answers", "key"}
+#: A word of a name that tells of an answer. "Resolution" and "keyboard" do not.
+_TELLING = re.compile(r"(answer|solution|soln).*|key")
 
 
 def is_private(place: Path) -> bool:
@@ -24,47 +30,140 @@ def is_private(place: Path) -> bool:
     return any(part.lower().startswith(PRIVATE) for part in place.parts)
 
 
+def _is_telling(name: str) -> bool:
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)  # as in hw1_key or ModelAnswers
+    return any(_TELLING.fullmatch(word.lower()) for word in words)
+
+
 def _text(notebook: NotebookNode) -> str:
-    """All that a page says, with the true names of its images."""
-    images = [prose.images(c.source) for c in notebook.cells if c.cell_type == "markdown"]
-    return "\n".join([*(cell.source for cell in notebook.cells), *sorted(set().union(*images))])
+    """All that a page says, with the true names of its images and of what its cells load."""
+    said = []
+    for cell in notebook.cells:
+        said += [cell.source, cell.metadata.get("load", "")]
+        if cell.cell_type == "markdown":
+            said += sorted(prose.images(cell.source))
+    return "\n".join(said)
 
 
-def _names(text: str, file: Path) -> bool:
+def _has_name(text: str, file: Path) -> bool:
     """Whether `text` has a file's name. That gives no one the file, but may keep it back."""
     name = re.escape(file.name)
     return file.name in text and bool(re.search(rf"(?<![\w-]){name}(?![\w-])", text))
 
 
-def may_write_an_answer(page: Page) -> bool:
-    """Whether it has answers, and a file to write over. Only %%writefile writes a module."""
-    solved, blank = map(_text, editions(page)[:2])
-    files = [path for path in [*files_of(page).values(), *shown_by(page)] if path.is_file()]
-    return solved != blank and any(p.suffix != ".py" or "%%writefile" in solved for p in files)
+def has_answers(page: Page) -> bool:
+    """Whether students get less of a page than the teacher."""
+    return _text(editions(page).full) != _text(editions(page).student)
 
 
-def withheld(root: Path, pages: list[Page], runs: dict[Page, NotebookNode]) -> dict[Path, str]:
-    """Each file of book/ that the students of these `pages` must not get, with the reason."""
-    book = root / "book"
-    files = [p for p in files_below(book) if p.relative_to(book).parts[0] not in MACHINERY]
-    found = {}
-    for page, run in runs.items():
-        for name in run.metadata.get("written", []):
-            found[root / name] = f"{page.name} writes it, so it may hold an answer"
+def _ways(path: Path, root: Path) -> list[Path]:
+    """A path from the project's top: as it is written, and with links followed."""
+    real = os.path.relpath(path.resolve(), root.resolve())
+    return [Path(os.path.relpath(path, root)), Path(real)]
 
-    # Next week's chapter is not in the book yet, but its answers' files may be.
-    others = [split(notebook, "") for notebook in left_out(root).values()]
-    texts = [(_text(both.full), _text(both.student)) for both in [*map(editions, pages), *others]]
-    public = "\n".join(blank for _, blank in texts[: len(pages)])
-    imported = {m for p in pages for c in editions(p).student.cells for m in code.imports(c.source)}
-    for path in files:
-        if is_private(path.relative_to(root)):
-            found[path] = "it is private"
-        elif path.suffix in PAGES or path in found or _names(public, path):
-            continue
-        elif any(_names(solved, path) and not _names(blank, path) for solved, blank in texts):
-            found[path] = "only an answer names it"
-        elif _TELLING_WORDS & set(re.findall("[a-z]+", path.stem.lower())):
-            if path.stem not in imported:
-                found[path] = "it is named like an answer, and no page asks for it by name"
-    return found
+
+def public_pages(root: Path) -> list[Page]:
+    """The pages of _toc.yml that are not private."""
+    return [page for page in listed(root) if not any(map(is_private, _ways(page.path, root)))]
+
+
+class Gate:
+    """Judges the files of the project at `root`.
+
+    `written` has each file that a chapter with answers writes, with that chapter's name.
+    """
+
+    def __init__(self, root: Path, written: dict[Path, str]) -> None:
+        self.root, self.pages = root, {page.path: page for page in public_pages(root)}
+        self._written = {path.resolve(): chapter for path, chapter in written.items()}
+
+        # Next week's chapter is not in the book yet, but its answers' files may be.
+        in_book = [editions(page) for page in self.pages.values()]
+        drafts = [split(notebook, "") for notebook in left_out(root).values()]
+        self._texts = [(_text(both.full), _text(both.student)) for both in [*in_book, *drafts]]
+        self._public_text = "\n".join(blank for _, blank in self._texts[: len(in_book)])
+
+        self._spelt = {folder for path in self.pages for folder in [path, *path.parents]}
+        for page in self.pages.values():
+            self._spelt |= spelt_by(Page(root, page.path, editions(page).student))
+            for cell in editions(page).student.cells:
+                self._spelt.update(self._addresses(page, cell))
+
+    def _addresses(self, page: Page, cell: NotebookNode) -> Iterable[Path]:
+        """What a cell shows, includes or loads, with the folders on the way there."""
+        addresses = prose.addresses(cell.source) if cell.cell_type == "markdown" else set()
+        for address in filter(None, [*addresses, cell.metadata.get("load")]):
+            start = self.root if address.startswith("/") else page.path.parent
+            path = follow(start, address.lstrip("/"))
+            yield from [path, *path.parents]
+
+    def _doubt(self, path: Path) -> str:
+        """Why a path seems to belong to the answers, though it is not private. Or else ""."""
+        if path.is_file() and path not in self._spelt and not _has_name(self._public_text, path):
+            release = "To release it, write its name on a page that students get."
+            if _is_telling(path.stem):
+                return f"it is named like an answer. {release}"
+            for solved, blank in self._texts:
+                if _has_name(solved, path) and not _has_name(blank, path):
+                    return f"only an answer names it. {release}"
+        for folder in path.parents if path.is_file() else [path, *path.parents]:
+            if _is_telling(folder.name) and folder not in self._spelt:
+                release = "To release it, write out a path through that folder, outside an answer."
+                return f"its folder {folder.name} is named like an answer. {release}"
+        return ""
+
+    def reason_to_keep(self, path: Path) -> str:
+        """Why students must not get a file or a folder, and how to release it. "" if they may."""
+        ways = _ways(path, self.root)
+        if private := next(filter(is_private, ways), None):
+            where = "" if private == ways[0] else f", as it leads to {private.as_posix()}"
+            return f"it is private{where}. To release it, use names that do not start so."
+        if chapter := self._written.get(path.resolve()):
+            release = "To release it, have the chapter write under another name."
+            return f"{chapter} writes it, so it may hold an answer. {release}"
+        if path in self.pages:
+            return ""
+        doubts = [self._doubt(follow(self.root, str(way))) for way in dict.fromkeys(ways)]
+        return next(filter(None, doubts), "")
+
+    def editions(self, page: Page) -> Editions:
+        """A page's editions. A cell that is loaded from a file that is kept back is an answer."""
+        notebook = NotebookNode(page.notebook | {"cells": []})
+        for cell in page.notebook.cells:
+            name = cell.metadata.get("load")
+            if name and self.reason_to_keep(follow(page.path.parent, name)):
+                tags = [*cell.metadata.get("tags", []), "solution"]
+                metadata = NotebookNode(place=cell.metadata.place, tags=tags)
+                cell = NotebookNode(cell | {"metadata": metadata})
+            notebook.cells.append(cell)
+        return editions(page) if notebook == page.notebook else split(notebook, page.name)
+
+    def _stripped(self, path: Path) -> Stripped:
+        if path in self.pages:
+            both = self.editions(self.pages[path])
+            content = page_as_file(both.student, path.suffix, self.pages[path].is_run)
+            return Stripped(content, both.questions, both.notes)
+        return without_answers(path, path.relative_to(self.root).as_posix())
+
+    def let_through(self, path: Path, target: Path, on_trial: bool = False) -> bool:
+        """Put a file or a folder into the project at `target`, without its answers, if it may go.
+
+        Each doubt about its contents is a failure, unless it is only there `on_trial`, for the
+        students' run to find if it wants it.
+        """
+        if self.reason_to_keep(path):
+            return False
+        twin = target / path.relative_to(self.root)
+        twin.parent.mkdir(parents=True, exist_ok=True)
+        if path.is_dir():
+            twin.mkdir(exist_ok=True)
+        elif on_trial and path.suffix not in (*PAGES, ".py"):  # so nothing in it would be taken out
+            link(path, twin)
+        else:
+            stripped = self._stripped(path)
+            twin.write_bytes(stripped.content)
+            shutil.copymode(path, twin)
+            if not on_trial:
+                notes.failures.update(stripped.questions)
+                notes.notes.update(stripped.notes)
+        return True

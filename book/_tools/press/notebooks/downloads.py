@@ -235,7 +235,10 @@ def add_notebooks(
     images = {copy: Path(app.srcdir, source) for source, copy in app.builder.images.items()}
     cells = to_cells(to_markdown(context["body"], images), executed, source)
     code = [cell for cell in cells if cell.cell_type == "code"]
-    files, (asked, used) = files_of(source), extras_of(source, executed)
+    files, (asked, used) = (
+        files_of(source, executed.metadata.get("opened", [])),
+        extras_of(source, executed),
+    )
     extras = asked + used
     if files:
         cells.insert(0, folded(first_cells.with_files(name, source)))

@@ -11,7 +11,7 @@ from sphinx.util.matching import patmatch
 from sphinx_external_toc.parsing import MalformedError, parse_toc_data
 
 from press import notes
-from press.pages.files import files_below
+from press.pages.folders import files_below
 from press.pages.page import PAGES, Page, page_at, read
 
 _LISTS = ("parts", "chapters", "sections")
@@ -22,15 +22,26 @@ def _source(root: Path, name: str) -> Path | None:
     return next((path for path in paths if path.suffix in PAGES and path.is_file()), None)
 
 
+def _note_missing(root: Path, name: str) -> None:
+    if (root / name).with_suffix(".rst").is_file():
+        said = f"{name} is left out, as we cannot read reStructuredText for answers or files. "
+        said += "Convert it to Markdown, for instance with rst-to-myst."
+    else:
+        said = f"There is no page {name}, so it is left out."
+    notes.note("_toc.yml", "", said)
+
+
 def _pruned(entry: dict[str, Any], root: Path, without: set[Path]) -> dict[str, Any]:
     """An entry less what it cannot show, such as a part that has lost all of its chapters."""
     kept = {key: value for key, value in entry.items() if key not in _LISTS}
     for key in _LISTS:
         inner = [_pruned(each, root, without) for each in entry.get(key) or []]
-        kept |= {key: list(filter(None, inner))} if any(inner) else {}
+        if any(inner):
+            kept[key] = [each for each in inner if each]
     if "file" in kept:
-        if not (source := _source(root, kept["file"])):
-            notes.note("_toc.yml", "", f"There is no page {kept['file']}, so it is left out.")
+        source = _source(root, kept["file"])
+        if source is None:
+            _note_missing(root, kept["file"])
         return kept if source and source not in without else {}
     return kept if kept.keys() & {"root", "url", "glob", *_LISTS} else {}
 
@@ -59,7 +70,8 @@ def listed(root: Path) -> list[Page]:
     paths = [_source(root, name) for name in site]
     for path in _every_page(root):
         name = path.relative_to(root).with_suffix("").as_posix()
-        paths += [path] * any(patmatch(name, pattern) for pattern in site.globs())
+        if any(patmatch(name, pattern) for pattern in site.globs()):
+            paths.append(path)
     return [page_at(root, path) for path in dict.fromkeys(paths) if path]
 
 
@@ -68,6 +80,7 @@ def left_out(root: Path) -> dict[Path, NotebookNode]:
     found: dict[Path, NotebookNode] = {}
     in_book = {page.path for page in listed(root)}
     for path in _every_page(root):
-        with suppress(ValueError):
-            found |= {} if path in in_book else {path: read(path)}
+        if path not in in_book:
+            with suppress(ValueError):
+                found[path] = read(path)
     return found

@@ -16,7 +16,7 @@ from myst_parser.parsers.mdit import create_md_parser
 from myst_parser.parsers.parse_html import tokenize_html
 from nbformat import NotebookNode
 
-from press import settings
+from press.settings import settings
 
 #: The directives whose bodies are not Markdown.
 _VERBATIM = set("code code-block code-cell eval-rst math raw raw-cell sourcecode toctree".split())
@@ -75,7 +75,7 @@ def new_parser(options: MdParserConfig, renderer: Any = RendererHTML) -> Markdow
 
 @cache
 def _parser() -> MarkdownIt:
-    return new_parser(settings.markdown())
+    return new_parser(settings().markdown)
 
 
 def directive(token: Token) -> str:

@@ -11,7 +11,6 @@ import csv
 import io
 from dataclasses import dataclass, field
 
-import nbformat
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
@@ -80,15 +79,13 @@ def only_for_the_paper(page: Page) -> Page:
     An edit that changes a number or a curve should end in a verdict that names it. So the
     chapter's own assertions are left out, and the run goes on past a cell that fails.
     """
-    short = Page(page.root, page.path)
-    short.notebook = nbformat.v4.new_notebook()
     last = max(cells_of_items(page).values())
-    for cell in copy.deepcopy(page.notebook.cells[: last + 1]):
-        if cell.cell_type == "code":
-            cell.source = _without_assertions(cell.source)
-            cell.metadata["may_fail"] = True
-            short.notebook.cells.append(cell)
-    return short
+    notebook = copy.deepcopy(page.notebook)
+    notebook.cells = [cell for cell in notebook.cells[: last + 1] if cell.cell_type == "code"]
+    for cell in notebook.cells:
+        cell.source = _without_assertions(cell.source)
+        cell.metadata["may_fail"] = True
+    return Page(page.root, page.path, notebook)
 
 
 @dataclass

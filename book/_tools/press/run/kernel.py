@@ -1,4 +1,4 @@
-"""Run a chapter in a kernel, among its own files."""
+"""Run a chapter in a kernel, and watch which files it opens."""
 
 import os
 import re
@@ -14,12 +14,13 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
-from press import notes, settings
+from press.editions.split import editions
 from press.pages import prose
-from press.pages.embedding import with_files_inside
-from press.pages.files import files_below, files_of, working_folder
+from press.pages.embedding import files_in_html, with_files_inside
 from press.pages.page import Page
 from press.run import environment
+from press.run.watch import Seen, read_log
+from press.run.workspace import Workspace, as_in_jupyter
 
 #: The tags that change how a cell is run.
 _TAGS = ("raises-exception", "skip-execution")
@@ -32,12 +33,13 @@ os.chdir({folder!r})
 matplotlib.rc_file({style!r})
 get_ipython().reset(new_session=False)
 """
-#: Python searches for garbage after each 700 new objects, which takes a sixth of a short run.
-_FEWER_COLLECTIONS = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)"
+#: The script that a kernel runs as it starts. It leaves no name for a cell to see.
+_SCRIPT = Path(__file__).with_name("in_kernel.py")
+_AT_THE_START = "__import__('runpy').run_path(__import__('os').environ['ICEFISH_SCRIPT'])"
 #: What to do about the errors that a build has and Jupyter may not.
 FIXES = {
-    "FileNotFoundError": "A chapter has the files within book/ whose paths it gives. Write the "
-    "path out, or that of its folder with a slash, as in `data/`. Students lack what is kept back.",
+    "FileNotFoundError": "A chapter runs in its own folder, so give the path from there. "
+    "Students lack what is kept back.",
     "ModuleNotFoundError": "Put a module of your own within book/. Add a library to the extra "
     "`book` in pyproject.toml.",
     "StdinNotImplementedError": "Nobody can answer input() in a build. Set the value in the cell.",
@@ -45,20 +47,23 @@ FIXES = {
 _FIX = "Mend the cell. If the error is meant, tag the cell `raises-exception`."
 
 
-def steps(notebook: NotebookNode) -> list[NotebookNode]:
-    """The code cells, with a cell for each ``{eval}`` that the prose between them shows."""
+def steps(page: Page) -> list[NotebookNode]:
+    """What is to be run: the code cells, with a cell for each ``{eval}`` that the prose shows."""
+    if not page.is_run:
+        return []
     found = []
-    for cell in notebook.cells:
+    for cell in editions(page).full.cells:
         tags = set(cell.metadata.get("tags", []))
-        excused = ["raises-exception"] * cell.metadata.get("may_fail", False)
         if cell.cell_type == "code":
-            plan = [(cell.source, [tag for tag in _TAGS if tag in {*tags, *excused}])]
+            sources, run_as = [cell.source], tags.intersection(_TAGS)
         elif cell.cell_type == "markdown" and not tags & {"remove-cell", "remove_cell"}:
-            plan = [(source, ["eval", *excused]) for source in prose.evals(cell.source)]
+            sources, run_as = prose.evals(cell.source), {"eval"}
         else:
             continue
-        for source, run_as in plan:
-            metadata = {"tags": run_as, "place": cell.metadata.place}
+        if cell.metadata.get("may_fail") or page.settings.execution_allow_errors:
+            run_as.add("raises-exception")
+        for source in sources:
+            metadata = {"tags": sorted(run_as), "place": cell.metadata.place}
             found.append(nbformat.v4.new_code_cell(source, metadata=metadata))
     return found
 
@@ -77,6 +82,15 @@ def in_brief(error: NotebookNode) -> str:
     return f"{what_failed(error)}\n{FIXES.get(kind, _FIX)}"
 
 
+def _embed_files(run: NotebookNode, workspace: Workspace, seen: Seen) -> None:
+    """An output in HTML may show a file of the workspace, which is about to go."""
+    for output in [output for cell in run.cells for output in cell.outputs]:
+        if html := output.get("data", {}).get("text/html"):
+            for file in files_in_html(html, workspace.folder, workspace.root).values():
+                seen.add("read", file, workspace)
+            output.data["text/html"] = with_files_inside(html, workspace.folder, workspace.root)
+
+
 class Kernel:
     """Runs chapters one after another, each in a new Python unless the kernel `is_shared`.
 
@@ -88,6 +102,7 @@ class Kernel:
         self._is_shared = is_shared
         self._client: NotebookClient | None = None
         self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self._log = Path(self._scratch.name, "log")
 
     def _new_client(self) -> NotebookClient:
         # The kernel is this Python, whatever the user has registered under its name.
@@ -95,8 +110,7 @@ class Kernel:
         if os.name == "posix":  # sockets in a private folder are closed to other users
             manager.transport, manager.ip = "ipc", f"{self._scratch.name}/kernel"
         client = NotebookClient(nbformat.v4.new_notebook(), manager, record_timing=False)
-        client.timeout = settings.config()["execute"]["timeout"]
-        client.extra_arguments = [_FEWER_COLLECTIONS]
+        client.extra_arguments = [f"--IPKernelApp.exec_lines={_AT_THE_START}"]
         return client
 
     def _stop(self) -> None:
@@ -112,20 +126,21 @@ class Kernel:
         self._stop()
         self._scratch.cleanup()
 
-    def _run_cells(
-        self, page: Page, cells: list[NotebookNode], folder: Path
-    ) -> NotebookNode | None:
-        """Run `cells` in `folder`, and return their notebook. If one fails, say so."""
+    def _run_cells(self, page: Page, folder: Path) -> NotebookNode:
+        """Run a page's steps in `folder`, as far as the first that fails."""
         variables = environment.for_kernel(page.name, self._scratch.name)
-        first = []
+        variables |= {"ICEFISH_SCRIPT": str(_SCRIPT), "ICEFISH_LOG": str(self._log)}
+        first = ""
         if self._client:
-            source = _AFRESH.format(folder=str(folder), style=variables["MATPLOTLIBRC"])
-            first.append(nbformat.v4.new_code_cell(source))
+            first = _AFRESH.format(folder=str(folder), style=variables["MATPLOTLIBRC"])
+        cells = [nbformat.v4.new_code_cell(first), *steps(page), nbformat.v4.new_code_cell(_LOADED)]
+
         client = self._client = self._client or self._new_client()
-        client.nb = nbformat.v4.new_notebook(cells=[*first, *cells])
+        client.nb = nbformat.v4.new_notebook(cells=cells)
+        client.timeout = page.settings.execution_timeout
         begun = []
         client.on_cell_start = lambda cell, cell_index: begun.append(cell)
-
+        why = ""
         try:
             client.execute(cwd=folder, env=variables, cleanup_kc=False)
         except CellExecutionError as error:
@@ -133,37 +148,34 @@ class Kernel:
             why = in_brief(nbformat.from_dict(said))
         except CellTimeoutError:
             why = f"It ran for over {client.timeout} s. "
-            why += "Shorten it, or raise `timeout` in _config.yml."
+            why += "Shorten it, or raise `timeout` under `execute` in _config.yml."
         except DeadKernelError:
             why = "The kernel died. Does the cell call exit(), or use up the memory?"
-        else:
-            del client.nb.cells[: len(first)]
-            return client.nb
-        notes.fail(page.name, begun[-1].metadata.get("place", ""), why)
-        return None
 
-    def execute(self, page: Page, cells: list[NotebookNode]) -> NotebookNode | None:
-        """Run `cells`, and give them back with their outputs. If one fails, say so and give None.
+        run = client.nb
+        _, *run.cells, last = run.cells
+        modules = "".join(output.get("text", "") for output in last.outputs).split()
+        run.metadata.loaded = [name for name in modules if "." not in name]
+        run.metadata.pop("widgets", None)  # which no page shows
+        if why:
+            run.metadata.failure = [begun[-1].metadata.get("place", ""), why]
+        return run
 
-        The result's metadata has the modules that were ``loaded``, and the files ``written``.
+    def execute(self, page: Page) -> NotebookNode:
+        """A page's steps, with their outputs.
+
+        The result's metadata has the modules that were ``loaded``, each field of `Seen`, and any
+        ``failure``, as its place and its reason.
         """
-        with working_folder(page) as top:
-            folder = (top / page.name).parent
-            for file in files_below(top):
-                os.utime(file, (0, 0))  # so that its time shows whether it is written again
-            notebook = self._run_cells(page, [*cells, nbformat.v4.new_code_cell(_LOADED)], folder)
+        with as_in_jupyter(page) as workspace:
+            self._log.write_bytes(b"")
+            run = self._run_cells(page, workspace.folder)
+            seen = read_log(self._log, workspace)
             # A chapter's own modules would stay loaded, and pass for the next one's.
-            if notebook is None or files_of(page) or not self._is_shared:
+            has_modules = any(name.endswith(".py") for name in seen.opened | seen.written)
+            if "failure" in run.metadata or has_modules or not self._is_shared:
                 self._stop()
-            if notebook is None:
-                return None
-
-            for data in [output.get("data", {}) for cell in cells for output in cell.outputs]:
-                if "text/html" in data:  # it may show a file that is about to go
-                    data["text/html"] = with_files_inside(data["text/html"], folder, top)
-            written = [Path(f).relative_to(top) for f in files_below(top) if f.stat().st_mtime]
-        loaded = "".join(output.get("text", "") for output in notebook.cells.pop().outputs).split()
-        notebook.metadata.pop("widgets", None)  # which no page shows
-        notebook.metadata["loaded"] = [name for name in loaded if "." not in name]
-        notebook.metadata["written"] = [name.as_posix() for name in written]
-        return notebook
+            _embed_files(run, workspace, seen)
+        for name, value in vars(seen).items():
+            run.metadata[name] = sorted(value) if isinstance(value, set) else value
+        return run

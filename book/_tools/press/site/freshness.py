@@ -16,37 +16,57 @@ from sphinx.config import Config
 from sphinx.environment import BuildEnvironment
 
 from press import notes
-from press.pages.page import page_at
-from press.run.digests import files_digest, folder_digest, inputs
+from press.pages.files import files_of
+from press.pages.page import Page, page_at
+from press.run import store
+from press.run.digests import digest, folder_digest, inputs, text_digest
+from press.settings import settings
+from press.site.replay import shelf_of
 
 #: The folders of the site that hold something of a page, which Sphinx would leave there for ever.
 _OF_PAGES = ("book", "_downloads", "_images", "_notebooks", "_sources")
 
 
+def _pages(app: Sphinx) -> dict[str, Page]:
+    return {
+        name: page_at(app.srcdir, app.env.doc2path(name)) for name in sorted(app.env.found_docs)
+    }
+
+
 def _state(app: Sphinx) -> str:
-    """What the pages were made from: their names and files, the inputs, tools and settings."""
-    pages = [page_at(app.srcdir, app.env.doc2path(name)) for name in sorted(app.env.found_docs)]
-    files = [f"{page.name} {files_digest(page)}" for page in pages]
-    settings = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
-    return f"{inputs()} {files} {folder_digest(Path(__file__).parents[1])} {settings}"
+    """A hash of what the pages were made from: their names and files, the tools and settings."""
+    files = [(page.name, digest(files_of(page))) for page in _pages(app).values()]
+    variables = sorted(item for item in os.environ.items() if item[0].startswith("ICEFISH_"))
+    tools = folder_digest(Path(__file__).parents[1])
+    return text_digest(inputs(), files, tools, variables, settings().file)
+
+
+def _cache_keys(app: Sphinx) -> dict[str, str]:
+    """The key of each page's run that is still right. Only a run knows all the files it opened."""
+    runs = {name: store.find(shelf_of(app), page) for name, page in _pages(app).items()}
+    return {name: run.metadata.cache_key for name, run in runs.items() if run}
 
 
 def outdated(app: Sphinx, env: BuildEnvironment, *changes: set[str]) -> list[str]:
-    """The pages that had a note, if the last build had the same inputs. Or else every page."""
+    """The pages that had a note or need another run. If more has changed, every page."""
     stamp, state = Path(app.doctreedir, "icefish-state.json"), _state(app)
     last = json.loads(stamp.read_text(encoding="utf-8")) if stamp.exists() else {}
-    current = last.get("state") == state
-    app.connect("env-before-read-docs", partial(forget, stamp, current))
+    is_current = last.get("state") == state
+    app.connect("env-before-read-docs", partial(forget, stamp, is_current))
     app.connect("env-updated", partial(to_rewrite, _targets(env)))
     app.connect("build-finished", partial(vouch, stamp, state), priority=999)
-    return last["noted"] if current else sorted(env.found_docs)
+    if not is_current:
+        return sorted(env.found_docs)
+    keys = _cache_keys(app)
+    return last["noted"] + [name for name, key in last["runs"].items() if keys.get(name) != key]
 
 
 def _targets(env: BuildEnvironment) -> object:
     """Everything on one page that can show on another: labels in their order, and titles."""
     labels = dict(env.domaindata["std"]["labels"]), dict(env.domaindata["math"]["objects"])
     theorems = {name: entry["docname"] for name, entry in getattr(env, "proof_list", {}).items()}
-    citations = sorted((c.key, c.citation_id) for c in env.domaindata["cite"]["citations"])
+    cited = env.domaindata.get("cite", {}).get("citations", [])  # a book may have no references
+    citations = sorted((citation.key, citation.citation_id) for citation in cited)
     return labels, theorems, citations, {page: env.titles[page].astext() for page in env.titles}
 
 
@@ -56,12 +76,13 @@ def to_rewrite(before: object, app: Sphinx, env: BuildEnvironment) -> list[str]:
 
 
 def forget(
-    stamp: Path, current: bool, app: Sphinx, env: BuildEnvironment, pages: list[str]
+    stamp: Path, is_current: bool, app: Sphinx, env: BuildEnvironment, pages: list[str]
 ) -> None:
     """The chapters have run, and the site is about to change."""
     stamp.unlink(missing_ok=True)
-    for folder in [] if current else _OF_PAGES:
-        shutil.rmtree(Path(app.outdir, folder), ignore_errors=True)
+    if not is_current:
+        for folder in _OF_PAGES:
+            shutil.rmtree(Path(app.outdir, folder), ignore_errors=True)
     for page in pages:  # all first, or a label that has moved would look like a duplicate
         app.emit("env-purge-doc", env, page)
         env.clear_doc(page)
@@ -69,11 +90,12 @@ def forget(
 
 def vouch(stamp: Path, state: str, app: Sphinx, exception: Exception | None) -> None:
     """Record what this build was made from, and which pages must be read again for their notes."""
-    pages = {page_at(app.srcdir, app.env.doc2path(name)).name: name for name in app.env.found_docs}
-    again = {note.file for note in notes.notes} - {"_toc.yml"}
+    pages = {page.name: name for name, page in _pages(app).items()}
+    again = {note.file for note in notes.notes} - {"_config.yml", "_toc.yml"}
     if exception is None and again <= set(pages) and not notes.across_pages:
         noted = [name for file, name in pages.items() if file in again]
-        stamp.write_text(json.dumps({"state": state, "noted": noted}), encoding="utf-8")
+        record = {"state": state, "noted": noted, "runs": _cache_keys(app)}
+        stamp.write_text(json.dumps(record), encoding="utf-8")
 
 
 def exclude_drafts(app: Sphinx, config: Config) -> None:

@@ -1,7 +1,6 @@
 """Typeset the PDF. A cell that LaTeX cannot set is printed as it was typed, with a note."""
 
 import re
-import shutil
 import subprocess
 import sys
 from bisect import bisect_left
@@ -17,7 +16,6 @@ from sphinx.util import texescape
 
 from press import notes
 from press.pages.page import page_at
-from press.settings import ROOT
 
 #: Each Debian package that is needed, with a command that succeeds if it is there.
 _NEEDS = {
@@ -29,7 +27,7 @@ _NEEDS = {
     "fonts-dejavu-core": 'fc-list | grep "DejaVu Sans Mono"',
 }
 #: The LaTeX class loads bbm, a huge download that the book never uses, so mark it as loaded.
-_START = r"\expandafter\def\csname ver@bbm.sty\endcsname{}\input{icefish.tex}"
+_START = r"\expandafter\def\csname ver@bbm.sty\endcsname{}\input{%s}"
 #: The comments that the renderer puts round each cell. Its page and its index follow the first.
 CELL, END = "%icefish-cell ", "%icefish-end"
 #: The pages' numbers and the references have settled by the third pass.
@@ -42,20 +40,25 @@ def missing_packages() -> list[str]:
     return [name for name in done if done[name].returncode]
 
 
-def _errors(folder: Path, *options: str) -> list[tuple[int, str]]:
-    """Run LaTeX once. Each error comes with its line of icefish.tex, or with 0."""
-    command = ["xelatex", "-interaction=nonstopmode", "-file-line-error", "-jobname=icefish"]
-    done = subprocess.run([*command, *options, _START], cwd=folder, capture_output=True)
-    log = (folder / "icefish.log").read_text("utf-8", "replace")
-    found = [(int(n), text) for n, text in re.findall(r"(?m)^\./icefish\.tex:(\d+): (.*)", log)]
-    return found or [(0, f"see {folder / 'icefish.log'}")] * bool(done.returncode)
+def _errors(tex: Path, draft: bool) -> list[tuple[int, str]]:
+    """Run LaTeX once, and make no PDF of a `draft`. Each error comes with its line, or with 0."""
+    command = ["xelatex", "-interaction=nonstopmode", "-file-line-error", f"-jobname={tex.stem}"]
+    if draft:
+        command.append("-no-pdf")
+    done = subprocess.run([*command, _START % tex.name], cwd=tex.parent, capture_output=True)
+    log = tex.with_suffix(".log")
+    pattern = rf"(?m)^\./{re.escape(tex.name)}:(\d+): (.*)"
+    found = re.findall(pattern, log.read_text("utf-8", "replace"))
+    if done.returncode and not found:
+        return [(0, f"see {log}")]
+    return [(int(line), text) for line, text in found]
 
 
-def _as_typed(piece: str, error: str) -> str:
+def _as_typed(root: Path, piece: str, error: str) -> str:
     """A cell's LaTeX, replaced by its source. Its headings and labels stay, for the contents."""
     header = piece.partition("\n")[0]
     name, _, index = header.removeprefix(CELL).rpartition(" ")
-    cell = page_at(ROOT, ROOT / name).notebook.cells[int(index)]
+    cell = page_at(root, root / name).notebook.cells[int(index)]
     notes.note(name, cell.metadata.place, f"The PDF has this as it was typed. LaTeX said: {error}")
     headings = re.findall(r"(?m)^(\\(?:chapter|(?:sub)*section))\{(.*)\}$", piece)
     kept = [kind + "{" + re.sub(r"\\\w+|[^\w ]|_", "", words) + "}" for kind, words in headings]
@@ -64,32 +67,38 @@ def _as_typed(piece: str, error: str) -> str:
     return "\n".join([f"%{header}", *kept, r"{\small\ttfamily\raggedright", *lines, "}\n"])
 
 
-def typeset(folder: Path, target: Path) -> None:
-    """Make the PDF `target` from the LaTeX in `folder`."""
-    tex = folder / "icefish.tex"
+def _cells(root: Path, tex: Path) -> list[str]:
+    """The LaTeX in pieces, of which each cell is one."""
     # sphinx-exercise puts a file's name in a label as it is, and LaTeX takes no # or % there.
     text = tex.read_text(encoding="utf-8")
     text = re.sub(r"\\label\{[^\\}]*", lambda label: re.sub("[#%~]", "_", label[0]), text)
     pieces = re.split(rf"(?m)^(?={CELL}|{END})", text)
-    for i, piece in enumerate(pieces):  # LaTeX would notice this only far below
+    for index, piece in enumerate(pieces):  # LaTeX would notice this only far below
         braces = re.sub(r"\\.|%.*", "", piece)
         if piece.startswith(CELL) and braces.count("{") != braces.count("}"):
-            pieces[i] = _as_typed(piece, "its braces do not match")
-    passes = 0
+            pieces[index] = _as_typed(root, piece, "its braces do not match")
+    return pieces
+
+
+def typeset(root: Path, tex: Path) -> Path:
+    """Make a PDF from the file `tex`, which Sphinx wrote for the project at `root`."""
+    pieces, passes = _cells(root, tex), 0
     while passes < _PASSES:
         tex.write_text("".join(pieces), encoding="utf-8")
-        ends = list(accumulate(piece.count("\n") for piece in pieces[:-1]))
+        last_lines = list(accumulate(piece.count("\n") for piece in pieces[:-1]))
         passes += 1
-        for count, (line, error) in enumerate(_errors(folder, *["-no-pdf"] * (passes < _PASSES))):
-            if pieces[i := bisect_left(ends, line)].startswith(CELL):
-                pieces[i], passes = _as_typed(pieces[i], error), 0
+        for count, (line, error) in enumerate(_errors(tex, draft=passes < _PASSES)):
+            index = bisect_left(last_lines, line)
+            if pieces[index].startswith(CELL):
+                pieces[index] = _as_typed(root, pieces[index], error)
+                passes = 0
                 for suffix in (".aux", ".toc", ".out"):  # which may repeat a faulty heading
                     tex.with_suffix(suffix).unlink(missing_ok=True)
-            elif not count:
+            elif count == 0:
                 sys.exit(f"LaTeX failed outside any cell, at line {line} of {tex}: {error}")
             if not error.startswith("Undefined control"):  # any other may cause those below it
                 break
-    shutil.copy(folder / "icefish.pdf", target)
+    return tex.with_suffix(".pdf")
 
 
 class Converter(ImagemagickConverter):

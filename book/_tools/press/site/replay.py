@@ -3,36 +3,56 @@
 import os
 import re
 from collections import defaultdict, deque
+from collections.abc import Iterator
 from pathlib import Path
 
-import myst_nb.core.execute
+import myst_nb.sphinx_
 import nbformat
+from myst_nb.core.config import NbParserConfig
 from myst_nb.core.execute.base import NotebookClientBase
+from myst_nb.core.loggers import LoggerType
 from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 from press import notes
 from press.editions.split import editions
-from press.pages.files import note_mere_mentions
-from press.pages.page import Page, page_at
+from press.pages.files import note_what_stays_behind
+from press.pages.page import Page, language_of, page_at
 from press.run.kernel import FIXES, in_brief
-from press.run.schedule import run_all
-from press.run.store import announce_reuse
+from press.run.schedule import announce_reuse, run_all
+from press.run.store import Shelf
 
 LIVE_ONLY = "A widget or a live figure goes here. Download the notebook, and run it, to use it."
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _SHOWABLE = re.compile(r"text/|image/|application/(javascript|pdf|papermill)")
 _PLAIN_PLOT = {"image/png", "text/plain"}
 _ONE_FORMULA = re.compile(r"\s*(\$+)[^$]*\1\s*")
+_BACKSPACE = re.compile("[^\b]\b")  # with the letter that it rubs out
 _runs: dict[Path, tuple[Page, NotebookNode]] = {}
 
 
-def shelf_of(app: Sphinx) -> str:
+def shelf_of(app: Sphinx) -> Shelf:
     """The shelf of the store on which this build keeps its runs."""
-    if app.config.icefish_student:
-        return "student"
-    return "print" if os.environ.get("ICEFISH_PRINT") else "full"
+    return "student" if app.config.icefish_student else "full"
+
+
+def _cells_and_steps(
+    notebook: NotebookNode, run: NotebookNode
+) -> Iterator[tuple[NotebookNode, NotebookNode]]:
+    """Each code cell, with the step of the run that has its outputs."""
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return zip(cells, [step for step in run.cells if "eval" not in step.metadata.tags])
+
+
+def _report_excused_errors(page: Page, run: NotebookNode) -> None:
+    """A cell may fail for want of an answer. But an answer can make nothing except a file."""
+    for cell, step in _cells_and_steps(page.notebook, run):
+        for error in step.outputs:
+            if cell.metadata.get("may_fail") and error.get("ename") in FIXES:
+                is_mild = error.ename == "FileNotFoundError" or page.settings.execution_allow_errors
+                report = notes.note if is_mild else notes.fail
+                report(page.name, cell.metadata.place, in_brief(error))
 
 
 def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
@@ -40,19 +60,21 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
     pages = [page_at(app.srcdir, env.doc2path(name)) for name in names]
     runs = run_all(pages, shelf_of(app))
     for name in env.found_docs - set(names):  # these keep the outputs that they have
-        if (unread := page_at(app.srcdir, env.doc2path(name))).is_chapter:
+        unread = page_at(app.srcdir, env.doc2path(name))
+        if unread.is_chapter and unread.is_run:
             announce_reuse(unread)
+
     for page in pages:
-        _runs[page.path] = page, runs.get(page) or nbformat.v4.new_notebook()
-        note_mere_mentions(page)
+        run = runs.get(page) or nbformat.v4.new_notebook()
+        _runs[page.path] = page, run
+        note_what_stays_behind(page, run.metadata.get("opened", []))
         notes.notes.update(editions(page).notes)
-        code = [cell for cell in page.notebook.cells if cell.cell_type == "code"]
-        done = [step for step in _runs[page.path][1].cells if "eval" not in step.metadata.tags]
-        for cell, step in zip(code, done):
-            for error in [output for output in step.outputs if output.get("ename") in FIXES]:
-                if cell.metadata.get("may_fail"):  # but an answer can make nothing except a file
-                    say = notes.note if error.ename == "FileNotFoundError" else notes.fail
-                    say(page.name, cell.metadata.place, in_brief(error))
+        _report_excused_errors(page, run)
+        if page.is_chapter and (language := language_of(page.notebook)) != "python":
+            said = (
+                f"Its language is {language}, and only Python is run. It shows its saved outputs."
+            )
+            notes.note(page.name, "", said)
     notes.stop_if_failed()
 
 
@@ -62,8 +84,8 @@ def _as_in_a_terminal(text: str) -> str:
     for line in text.split("\n"):
         shown = ""
         for part in line.split("\r"):
-            while part != (shorter := re.sub("[^\b]\b", "", part)):
-                part = shorter
+            while _BACKSPACE.search(part):
+                part = _BACKSPACE.sub("", part)
             shown = part + shown[len(part) :]
         lines.append(shown)
     return "\n".join(lines)
@@ -106,28 +128,41 @@ class Replay(NotebookClientBase):
         self._page, run = _runs[Path(str(self.path))]
         self.notebook.metadata.update(run.metadata)
         self._values: dict[str, deque[list[NotebookNode]]] = defaultdict(deque)
-        done = []
         for step in run.cells:
             if "eval" in step.metadata.tags:
                 self._values[step.source].append(step.outputs)
-            else:
-                done.append(step)
-        code = [cell for cell in self.notebook.cells if cell.cell_type == "code"]
-        for count, (cell, step) in enumerate(zip(code, done), 1):
-            cell.outputs, cell.execution_count = step.outputs, step.execution_count and count
-            if cell.metadata.get("may_fail") and any("ename" in o for o in cell.outputs):
-                # It lacks an answer. Show no error, and let Run All go on.
+        for count, (cell, step) in enumerate(_cells_and_steps(self.notebook, run), 1):
+            self._take_outputs(cell, step, count)
+
+        for cell in self.notebook.cells:  # a chapter that is not run has kept its saved outputs
+            if cell.cell_type == "code":
+                cell.outputs = _joined(cell.outputs)
+                for output in cell.outputs:
+                    self._tidy(output, cell)
+
+    def _take_outputs(self, cell: NotebookNode, step: NotebookNode, count: int) -> None:
+        """Give the cell of this number its outputs. In the run, the evals took numbers too."""
+        cell.outputs = step.outputs
+        cell.execution_count = count if step.execution_count else None
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = count
+        if any(output.output_type == "error" for output in cell.outputs):
+            # Run All must go on past it, as the build did.
+            cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "raises-exception"})
+            if cell.metadata.get("may_fail"):  # it lacks an answer, so show no error
                 cell.outputs = []
-                cell.metadata["tags"] = sorted({*cell.metadata.get("tags", []), "raises-exception"})
-            cell.outputs = _joined(cell.outputs)
-            for output in cell.outputs:
-                if "execution_count" in output:  # the evals took numbers too
-                    output.execution_count = count
-                self._tidy(output, cell)
+
+    def _shows_stderr(self, cell: NotebookNode) -> bool:
+        """Whether the page shows a cell's warnings, with no word of MyST-NB's own about it."""
+        if "remove-stderr" in cell.metadata.get("tags", []):
+            return False
+        own = cell.metadata.get("mystnb", {}).get("output_stderr")
+        return (own or self._page.settings.output_stderr) == "show"
 
     def _tidy(self, output: NotebookNode, cell: NotebookNode) -> None:
         said = ""
-        if output.get("name") == "stderr" and "remove-stderr" not in cell.metadata.get("tags", []):
+        if output.get("name") == "stderr" and self._shows_stderr(cell):
             first = re.sub(r"^\S+:\d+: ", "", output.text.strip())
             first = re.sub(r": \s*\n", ": ", first).partition("\n")[0]
             said = f"The page shows: {first:.150}\nTo hide that, tag the cell `remove-stderr`."
@@ -145,6 +180,8 @@ class Replay(NotebookClientBase):
         if outputs and not any("ename" in output for output in outputs):
             return outputs
         why = "It needs an answer's code, or gives nothing, or is not in the page's own prose."
+        if not self._page.is_run:
+            why = "The chapter is not run."
         notes.note(self._page.name, "", f"{{eval}}`{name}` is shown as a question mark. {why}")
         return [nbformat.v4.new_output("display_data", {"text/plain": "?"})]
 
@@ -155,9 +192,15 @@ class Replay(NotebookClientBase):
             notes.note(self._page.name, "", f"An {{eval}} of {name} is not shown, {why}")
 
 
+def _replay(
+    notebook: NotebookNode, source: str, config: NbParserConfig, logger: LoggerType, *_: object
+) -> Replay:
+    return Replay(notebook, Path(source), config, logger)
+
+
 def setup(app: Sphinx) -> None:
-    """Take over MyST-NB's inline execution, for which it has no hook."""
-    stand_in(myst_nb.core.execute, "NotebookClientInline", Replay)
+    """Take over all of MyST-NB's ways of running a notebook, for which it has no hook."""
+    stand_in(myst_nb.sphinx_, "create_client", _replay)
     app.connect("env-before-read-docs", run_chapters, priority=400)
 
 
