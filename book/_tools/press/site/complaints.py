@@ -28,14 +28,27 @@ _PLAINER = {
 }
 
 
+def _file_named(name: str) -> Path | None:
+    """The file that a warning means. Sphinx may add .rst to its name, or leave off its suffix."""
+    candidates = [name, name.removesuffix(".rst")]
+    candidates += [name.rstrip(".") + suffix for suffix in PAGES]
+    for candidate in candidates:
+        if os.path.isfile(candidate):
+            return Path(candidate)
+    return None
+
+
 def place_of(app: Sphinx, location: str) -> tuple[str, str]:
     """The file and the place for a location such as "/project/book/lab.ipynb:30007"."""
-    name, line = re.fullmatch(r"(.*?)(?::(\d*))?", location, re.DOTALL).groups()  # type: ignore[union-attr]
-    names = [name, name.removesuffix(".rst"), *(name.rstrip(".") + end for end in PAGES)]
-    path = next((Path(name) for name in names if os.path.isfile(name)), None)
-    if not (path and path.is_relative_to(app.srcdir)):
+    name, line = location, 0
+    with_line = re.fullmatch(r"(.*):(\d*)", location, re.DOTALL)
+    if with_line:
+        name, line = with_line[1], int(with_line[2] or 0)
+    path = _file_named(name)
+    if path is None or not path.is_relative_to(app.srcdir):
         return "", location
-    page, number = page_at(app.srcdir, path), int(line or 0) // LINES_PER_CELL
+    page = page_at(app.srcdir, path)
+    number = line // LINES_PER_CELL
     if path.suffix in PAGES and 0 < number <= len(page.notebook.cells):
         return page.name, page.notebook.cells[number - 1].metadata.place
     return page.name, ""
@@ -52,9 +65,10 @@ class Collector(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         text = logging.LogRecord.getMessage(record).strip()
-        text = re.sub(r" \[[a-z_]+\.[a-z_]+\]$", "", text.replace(f"{self.app.srcdir}{os.sep}", ""))
-        for theirs, ours in _PLAINER.items():
-            text = re.sub(f"^{theirs}$", ours, text, flags=re.DOTALL)
+        text = text.replace(f"{self.app.srcdir}{os.sep}", "")
+        text = re.sub(r" \[[a-z_]+\.[a-z_]+\]$", "", text)  # its type, such as [myst.header]
+        for pattern, plainer in _PLAINER.items():
+            text = re.sub(f"^{pattern}$", plainer, text, flags=re.DOTALL)
         file, place = place_of(self.app, getattr(record, "location", None) or "")
         remark = notes.Remark(file, place, text[:_LONGEST])
         notes.note(*remark)
@@ -72,8 +86,8 @@ def give_notes(app: Sphinx, exception: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     """Swap the handlers."""
     logger = logging.getLogger(sphinx_logging.NAMESPACE)
-    (theirs,) = (h for h in logger.handlers if isinstance(h, sphinx_logging.WarningStreamHandler))
-    logger.removeHandler(theirs)
+    (printer,) = [h for h in logger.handlers if isinstance(h, sphinx_logging.WarningStreamHandler)]
+    logger.removeHandler(printer)
     logger.addHandler(Collector(app))
     app.add_config_value("icefish_hold_notes", False, "")
     app.connect("build-finished", give_notes, priority=1000)

@@ -10,14 +10,18 @@ from sphinx_exercise.nodes import exercise_end_node, solution_end_node, solution
 from sphinx_exercise.transforms import CheckGatedDirectives
 
 logger = logging.getLogger(__name__)
+#: The nodes that sphinx-exercise leaves behind when it cannot pair them.
 _GATES = (exercise_end_node, solution_end_node, solution_start_node)
 
 
 def drop_lone_gates(app: Sphinx, doctree: nodes.document) -> None:
     """Those that pair up have been merged by now."""
     for gate in list(doctree.findall(lambda node: isinstance(node, _GATES))):
-        said = "A -start and its -end do not pair up, or have a heading between them. So what they "
-        logger.warning(f"{said}hold is shown without its box.", location=gate)
+        logger.warning(
+            "A -start and its -end do not pair up, or have a heading between them. "
+            "So what they hold is shown without its box.",
+            location=gate,
+        )
         gate.parent.remove(gate)
 
 

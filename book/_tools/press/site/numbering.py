@@ -1,12 +1,14 @@
 """Number things alike on the site and in the PDF, with an appendix's letter, as in (A.1)."""
 
 import re
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
 
 def _letter(page: str) -> str | None:
+    """The letter of a page such as book/appendix-a, or None if it is no appendix."""
     match = re.search(r"appendix-([a-z])$", page)
     return match[1].upper() if match else None
 
@@ -19,22 +21,27 @@ def count_by_chapter(app: Sphinx) -> None:
 def letter_on_site(app: Sphinx, builder: object) -> None:
     """Replace the numbers that Sphinx has given to the appendices' equations and figures."""
     for page, kinds in app.env.toc_fignumbers.items():
-        if letter := _letter(page):
-            for kind in ("displaymath", "figure"):
-                labels = kinds.get(kind, {})
-                lettered = {label: (letter, number) for number, label in enumerate(labels, 1)}
-                vars(app.env)["toc_fignumbers"][page][kind] = lettered
+        letter = _letter(page)
+        if letter is None:
+            continue
+        for kind in ("displaymath", "figure"):
+            lettered: dict[str, Any] = {}  # Sphinx expects numbers, but only prints them
+            for number, label in enumerate(kinds.get(kind, {}), 1):
+                lettered[label] = (letter, number)
+            kinds[kind] = lettered
 
 
 def letter_in_print(app: Sphinx, doctree: nodes.document) -> None:
     """Tell LaTeX the same, just below an appendix's title."""
-    if letter := _letter(app.env.docname):
-        commands = [
-            rf"\setcounter{{{kind}}}{{0}}\renewcommand{{\the{kind}}}{{{letter}.\arabic{{{kind}}}}}"
-            for kind in ("equation", "figure")
-        ]
-        section = next(doctree.findall(nodes.section))
-        section.insert(1, nodes.raw("", "".join(commands), format="latex"))
+    letter = _letter(app.env.docname)
+    if letter is None:
+        return
+    latex = ""
+    for counter in ("equation", "figure"):
+        latex += rf"\setcounter{{{counter}}}{{0}}"
+        latex += rf"\renewcommand{{\the{counter}}}{{{letter}.\arabic{{{counter}}}}}"
+    section = next(doctree.findall(nodes.section))
+    section.insert(1, nodes.raw("", latex, format="latex"))
 
 
 def setup(app: Sphinx) -> None:

@@ -37,16 +37,39 @@ logger = logging.getLogger(__name__)
 _DISPLAY = re.compile(
     r"(\\(?:begin|end)\{(?:equation|align|alignat|eqnarray|gather|multline))\*?\}"
 )
+#: The start of a macro's definition, up to its name.
 _DEFINITION = re.compile(r"\\(?:re)?newcommand\s*\{?(\\[A-Za-z]+)\}?")
 #: What the PDF makes of HTML's tags for a few words.
-_LATEX = dict(b="textbf", strong="textbf", i="emph", em="emph", u="underline", code="texttt")
-_LATEX |= dict(sub="textsubscript", sup="textsuperscript", kbd="texttt")
+_LATEX_COMMANDS = {
+    "b": "textbf",
+    "strong": "textbf",
+    "i": "emph",
+    "em": "emph",
+    "u": "underline",
+    "code": "texttt",
+    "kbd": "texttt",
+    "sub": "textsubscript",
+    "sup": "textsuperscript",
+}
 #: The tags that change all the rest of a page if they are left open.
-_SPILLING = {*_LATEX, "a", "center", "details", "div", "font", "small", "span", "table"}
+_MUST_CLOSE = {*_LATEX_COMMANDS, "a", "center", "details", "div", "font", "small", "span", "table"}
+#: The headings that an author writes when they want small type.
+_SMALL_HEADINGS = ("h4", "h5", "h6")
+#: How many characters a note quotes, of an error and of a formula. More would bury its advice.
+_QUOTED_ERROR = 200
+_QUOTED_FORMULA = 80
 
 
 def _anchor(heading: str) -> str:
+    """The id that Jupyter gives to a heading."""
     return heading.replace(" ", "-").replace('"', "")
+
+
+def _is_paired(name: str, token: SyntaxTreeNode) -> bool:
+    """Whether the paragraph of `token` opens the tag `name`, and closes it just as often."""
+    tags = [other.content.lower() for other in token.siblings if other.type == "html_inline"]
+    opened, closed = tags.count(f"<{name}>"), tags.count(f"</{name}>")
+    return opened > 0 and opened == closed
 
 
 def read_page(app: Sphinx, name: str, source: list[str]) -> None:
@@ -78,6 +101,7 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         logger.warning(text, location=f"{self._page.path}:{token_line(token, 0)}")
 
     def _raw(self, html: str = "", latex: str = "") -> None:
+        """Add `html` to the site, or `latex` to the PDF."""
         kind, text = ("latex", latex) if self._in_print else ("html", html)
         self.current_node.append(nodes.raw("", text, format=kind))
 
@@ -85,7 +109,8 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         super().render_nb_initialise(token)
         if not prose.title_of(self.nb_client.notebook):
             self._note(token, "It has no heading with a single #, so its file's name is its title.")
-            self.nested_render_text("# " + re.sub(r"([^\w ]|_)", r"\\\1", self._page.path.stem), 0)
+            escaped = re.sub(r"([^\w ]|_)", r"\\\1", self._page.path.stem)
+            self.nested_render_text(f"# {escaped}", 0)
 
     @contextmanager
     def _cell(self, token: SyntaxTreeNode) -> Iterator[None]:
@@ -96,7 +121,8 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         try:
             yield
         except Exception as error:  # from any directive of any extension
-            self._note(token, f"This is shown as it was typed, because of {error!r:.200}.")
+            cause = repr(error)[:_QUOTED_ERROR]
+            self._note(token, f"This is shown as it was typed, because of {cause}.")
             source = self.nb_client.notebook.cells[index].source
             if not isinstance(self.current_node, nodes.section):
                 self.current_node = holder
@@ -122,24 +148,37 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
 
     def render_heading(self, token: SyntaxTreeNode) -> None:
         """Jupyter allows any level anywhere. Sphinx wants one title first, and no level skipped."""
-        text, written = token.children[0].content, token.tag
-        if self._from_jupyter and (anchor := _anchor(text)) != nodes.make_id(anchor):
+        text = token.children[0].content
+        anchor = _anchor(text)
+        if self._from_jupyter and anchor != nodes.make_id(anchor):
             self._raw(f'<span id="{anchor}"></span>')
+
+        is_above_title = not self._levels and token.tag != "h1"
         if not isinstance(self.current_node, nodes.document | nodes.section):
             super().render_heading(token)
-        elif not (text and (self._levels or written == "h1")):  # so it starts no section
+        elif not text or is_above_title:  # inside a container, it starts no section
             with self.current_node_context(nodes.container(), append=True):
                 super().render_heading(token)
         else:
-            self._levels[1:] = [tag for tag in self._levels[1:] if tag < written]
-            self._levels.append(written)
-            token.to_tokens()[0].tag = f"h{len(self._levels)}"
-            if token.tag != written and not self._from_jupyter:
-                self._note(token, f"This heading is set at level {len(self._levels)}: {text}")
-            above = [] if self._levels[1:] or not self._in_print else self.document.children[:]
-            super().render_heading(token)
-            self.current_node["classes"] += ["icefish-minor"] * (token.tag < written > "h3")
-            for node in above:  # which would end the chapter before
+            self._start_section(token, text)
+
+    def _start_section(self, token: SyntaxTreeNode, text: str) -> None:
+        """Set a heading one level below the nearest larger one, or else below the title."""
+        written = token.tag
+        is_title = not self._levels
+        self._levels[1:] = [tag for tag in self._levels[1:] if tag < written]
+        self._levels.append(written)
+        level = len(self._levels)
+        token.to_tokens()[0].tag = f"h{level}"
+        if token.tag != written and not self._from_jupyter:
+            self._note(token, f"This heading is set at level {level}: {text}")
+
+        above = list(self.document.children)
+        super().render_heading(token)
+        if written in _SMALL_HEADINGS and token.tag < written:
+            self.current_node["classes"].append("icefish-minor")
+        if is_title and self._in_print:  # what is above the title would end the chapter before
+            for node in above:
                 if not isinstance(node, nodes.target | nodes.field_list):
                     self.document.remove(node)
                     self.current_node.append(node)
@@ -147,13 +186,15 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     @cached_property
     def _anchors(self) -> set[str]:
         """In Jupyter, a link may lead to a heading by its text, or to an anchor made in HTML."""
-        cells = [c.source for c in self.nb_client.notebook.cells if c.cell_type == "markdown"]
-        anchors = {_anchor(text) for source in cells for _, text in prose.headings(source)}
-        tags = [tag for source in cells for tag in tokenize_html(source).walk()]
-        return anchors | {
-            *map(nodes.make_id, anchors),
-            *(t.attrs[k] for t in tags for k in ("id", "name")),
-        }
+        anchors: set[str] = set()
+        for cell in self.nb_client.notebook.cells:
+            if cell.cell_type != "markdown":
+                continue
+            for _, text in prose.headings(cell.source):
+                anchors.update([_anchor(text), nodes.make_id(_anchor(text))])
+            for tag in tokenize_html(cell.source).walk():
+                anchors.update([tag.attrs["id"], tag.attrs["name"]])
+        return anchors
 
     def render_link_anchor(self, token: SyntaxTreeNode, target: str) -> None:
         if not (self._from_jupyter and unquote(target[1:]) in self._anchors):
@@ -190,9 +231,11 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     def _locate(self, address: str) -> nodes.image:
         """Point the image just made at its file, or at what was pasted into its cell."""
         *_, image = self.current_node.findall(nodes.image)
-        image["uri"], image["alt"] = unquote(address), image.get("alt") or "An image"
-        if pasted := self._attachments.get(image["uri"].removeprefix("attachment:")):
-            ((mime, content), *_) = pasted.items()
+        image["uri"] = unquote(address)
+        image["alt"] = image.get("alt") or "An image"
+        pasted = self._attachments.get(image["uri"].removeprefix("attachment:"))
+        if pasted:
+            mime, content = next(iter(pasted.items()))
             image["uri"] = f"data:{mime};base64,{''.join(content.split())}"
         return image
 
@@ -200,41 +243,54 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         super().render_image(token)
         self._locate(str(token.attrs["src"]))
 
-    def _placed(self, token: SyntaxTreeNode) -> str:
+    def _with_working_links(self, token: SyntaxTreeNode) -> str:
         """HTML with its files inside it, and with no link that leads nowhere."""
         env, folder = self.sphinx_env, self._page.path.parent
         html = with_files_inside(token.content, folder, self._page.root)
         for address in filter(is_local, prose.in_html(token.content)):
-            path, mark, part = address.partition("#")
-            env.note_dependency(str(file := follow(folder, unquote(path))))
-            if address in prose.in_html(html):
-                new = f'="{quote(os.path.splitext(unquote(path))[0])}.html{mark}{part}"'
-                if env.path2doc(str(file)) not in env.found_docs:
-                    self._note(token, f"unknown document: {address!r}")
-                    new = ""
-                given = rf"""(?i)(src|href|poster) *= *(["']?){re.escape(address)}\2"""
-                html = re.sub(given, rf"\1{new}" if new else "", html)
+            path, hash_sign, fragment = address.partition("#")
+            file = str(follow(folder, unquote(path)))
+            env.note_dependency(file)
+            if address not in prose.in_html(html):  # its file is now inside
+                continue
+            attribute = rf"""(?i)(src|href|poster) *= *(["']?){re.escape(address)}\2"""
+            if env.path2doc(file) in env.found_docs:
+                stem = quote(os.path.splitext(unquote(path))[0])
+                html = re.sub(attribute, rf'\1="{stem}.html{hash_sign}{fragment}"', html)
+            else:
+                self._note(token, f"unknown document: {address!r}")
+                html = re.sub(attribute, "", html)
         return html
 
     def render_html_inline(self, token: SyntaxTreeNode) -> None:
         """One tag. MyST's extension html_image takes an <img>, and the PDF a few others."""
-        name = "".join(re.findall(r"^</?(\w+)", token.content)).lower()
-        tags = [t.content.lower() for t in token.siblings if t.type == "html_inline"]
-        if name in _SPILLING and token.content[1] != "/":
-            self._open.append(name)
-        elif name in _SPILLING and name in self._open:
-            self._open.remove(name)
-        elif name in _SPILLING and self._from_jupyter:  # it would close one of the theme's
-            return
-        if name == "img" and (given := tokenize_html(token.content)[0].attrs)["src"]:
-            super().render_html_block(token)
-            image = self._locate(given["src"])
-            if width := re.search(r"(?<!-)width: *([\d.]+(px|%))", given["style"]):
-                image["width"] = width[1]
-        elif name in _LATEX and tags.count(f"<{name}>") == tags.count(f"</{name}>") > 0:
-            self._raw(token.content, "}" if token.content[1] == "/" else f"\\{_LATEX[name]}{{")
+        match = re.match(r"</?(\w+)", token.content)
+        name = match[1].lower() if match else ""  # a comment has none
+        is_closing = token.content.startswith("</")
+        if name in _MUST_CLOSE:
+            if not is_closing:
+                self._open.append(name)
+            elif name in self._open:
+                self._open.remove(name)
+            elif self._from_jupyter:  # it would close one of the theme's
+                return
+
+        if name == "img" and tokenize_html(token.content)[0].attrs["src"]:
+            self._html_image(token)
+        elif name in _LATEX_COMMANDS and _is_paired(name, token):
+            self._raw(token.content, "}" if is_closing else f"\\{_LATEX_COMMANDS[name]}{{")
         else:
-            self._raw(self._placed(token), r"\leavevmode\newline " if name == "br" else "")
+            latex = r"\leavevmode\newline " if name == "br" else ""
+            self._raw(self._with_working_links(token), latex)
+
+    def _html_image(self, token: SyntaxTreeNode) -> None:
+        """An <img>, with any width that its style gives it."""
+        attributes = tokenize_html(token.content)[0].attrs
+        super().render_html_block(token)
+        image = self._locate(attributes["src"])
+        width = re.search(r"(?<!-)width: *([\d.]+(px|%))", attributes["style"])
+        if width:
+            image["width"] = width[1]
 
     def render_html_block(self, token: SyntaxTreeNode) -> None:
         """MyST would pass it on whole, without its images and formulas, and not to the PDF."""
@@ -251,12 +307,15 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     def _formula(self, token: SyntaxTreeNode) -> None:
         """A displayed formula with no number, since Jupyter gives it none."""
         tex = "\n".join(line for line in token.content.split("\n") if line.strip())
-        if not self._defines(tex):
-            tex, whole = _DISPLAY.subn(r"\1*}", tex)
-            formula = nodes.math_block(tex, tex, nowrap=bool(whole), number=None)
-            formula["classes"] += ["amsmath"] if whole else []
-            self.add_line_and_source_path(formula, token)
-            self.current_node.append(formula)
+        if self._defines(tex):
+            return
+        tex, replacements = _DISPLAY.subn(r"\1*}", tex)
+        has_environment = replacements > 0
+        formula = nodes.math_block(tex, tex, nowrap=has_environment, number=None)
+        if has_environment:
+            formula["classes"].append("amsmath")
+        self.add_line_and_source_path(formula, token)
+        self.current_node.append(formula)
 
     render_amsmath = render_math_block = render_math_inline_double = _formula
 
@@ -276,7 +335,8 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
     def render_text(self, token: SyntaxTreeNode) -> None:
         if "$$" in token.content or "\\begin{" in token.content:
             fix = "Close it, and put a blank line above it and another below it."
-            self._note(token, f"This is not read as a formula: {token.content:.80}\n{fix}")
+            quoted = token.content[:_QUOTED_FORMULA]
+            self._note(token, f"This is not read as a formula: {quoted}\n{fix}")
         super().render_text(token)
 
 

@@ -1,8 +1,5 @@
-"""Small adjustments that make the site self-contained and its downloads real files."""
+"""Adjust Jupyter Book's theme: its buttons, its scripts and the titles of solutions."""
 
-import base64
-import hashlib
-import mimetypes
 import os
 import re
 from pathlib import Path
@@ -12,7 +9,8 @@ from urllib.parse import quote
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
-_EMBEDDED = re.compile(r'(?:download="([^"/]+)" )?(href|srcset|src)="data:([^;"]+);base64,([^"]+)"')
+from press.site.extraction import extract_files
+
 _SOLUTION_TITLE = re.compile(r'<p class="admonition-title">Solution to.*?</p>', re.DOTALL)
 
 
@@ -29,38 +27,35 @@ def link_repository(app: Sphinx, config: Config) -> None:
         )
 
 
+def _drop_thebe_scripts(context: dict[str, Any]) -> None:
+    """They would load more from another site."""
+    scripts = context["script_files"]
+    scripts[:] = [script for script in scripts if "thebe" not in str(vars(script)).lower()]
+
+
+def _quote_source_link(context: dict[str, Any]) -> None:
+    """The theme leaves a # in the name of a page's source as it is."""
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("label") == "download-source-button":
+                path = quote(f"_sources/{context['sourcename']}")
+                button["url"] = context["pathto"](path, resource=True)
+
+
+def _without_links(title: re.Match[str]) -> str:
+    """A click on a solution's title must open the solution, and not lead to the exercise."""
+    return re.sub(r"</?a\b[^>]*>", "", title[0])
+
+
 def finish_page(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
 ) -> None:
-    """Drop the theme's remote Thebe script, and move embedded figures and tables into files."""
-    context["script_files"][:] = [
-        s for s in context["script_files"] if "thebe" not in str(vars(s)).lower()
-    ]
-
-    def extract(match: re.Match[str]) -> str:
-        name, attribute, mime, encoded = match.groups()
-        content = base64.b64decode(encoded)
-        digest = hashlib.sha256(content).hexdigest()[:16]
-        path = (
-            f"_downloads/{page}/{name}"
-            if name
-            else f"_images/{digest}{mimetypes.guess_extension(mime)}"
-        )
-        target = Path(app.outdir, path)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(content)
-        return f'{"download " if name else ""}{attribute}="{context["pathto"](quote(path), 1)}"'
-
-    def plain_title(match: re.Match[str]) -> str:  # a click on it must open the solution
-        return re.sub(r"</?a\b[^>]*>", "", match[0])
-
-    for group in context.get("header_buttons", []):  # the theme leaves a # in a name as it is
-        for button in group.get("buttons", []):
-            if button.get("label") == "download-source-button":
-                button["url"] = context["pathto"](quote(f"_sources/{context['sourcename']}"), 1)
+    """Make the last changes to a page, before its template is filled."""
+    _drop_thebe_scripts(context)
+    _quote_source_link(context)
     if "body" in context:
-        context["body"] = _EMBEDDED.sub(extract, context["body"])
-        context["body"] = _SOLUTION_TITLE.sub(plain_title, context["body"])
+        body = extract_files(context["body"], page, Path(app.outdir), context["pathto"])
+        context["body"] = _SOLUTION_TITLE.sub(_without_links, body)
 
 
 def drop_icon_script(app: Sphinx, exception: Exception | None) -> None:
