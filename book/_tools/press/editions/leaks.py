@@ -21,8 +21,34 @@ from press.pages.page import PAGES, read
 _TELLING_LENGTH = 16
 #: JupyterLite and the libraries come from elsewhere, and know nothing of this book.
 _FOREIGN = re.compile(r"lite/(?!files/|pypi/icefish)|_static/(mathjax|vendor|scripts|locales)/")
+#: A zip file in base 64, as a download carries its data.
+_EMBEDDED_ZIP = re.compile(r"(?<![\w+/])UEsDB[\w+/]+", re.ASCII)
+#: An import, without its spaces. It gives nothing away, and any page may have the same.
+_IMPORT = re.compile(r"import|from[\w.]+import")
+#: What the site may show of the project itself, beside the pages.
+_PUBLISHED = ("icefish", "book/_tools", "book/_static", "LICENSE")
+#: A failure quotes this much of a line, and names this many files: enough to find the cause.
+_QUOTED_LENGTH = 100
+_FILES_NAMED = 3
 #: Where a line came from: its file, and its place there.
 Secrets = dict[str, tuple[str, str]]
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())
+
+
+def _without_tags(markup: str) -> str:
+    return html.unescape(re.sub(r"<[^>]*>", "", markup))
+
+
+def _notebook_texts(text: str) -> Iterator[str]:
+    """The sources and outputs of a notebook. ValueError or KeyError if it is none."""
+    for cell in json.loads(text)["cells"]:
+        yield "".join(cell["source"])
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            yield "".join(output.get("text") or data.get("text/plain", ""))
 
 
 def texts(name: str, content: bytes) -> Iterator[str]:
@@ -33,39 +59,64 @@ def texts(name: str, content: bytes) -> Iterator[str]:
                 yield from texts(member, archive.read(member))
         return
     text = content.decode("utf-8-sig", "replace")
-    for packed in re.findall(r"(?<![\w+/])UEsDB[\w+/]+", text, re.ASCII):  # a zip file in base 64
+    for encoded in _EMBEDDED_ZIP.findall(text):
         with suppress(ValueError):
-            yield from texts("", base64.b64decode(packed + "=="))
-    with suppress(ValueError, KeyError):  # a notebook that is none is searched as text
-        if name.endswith(".ipynb"):
-            for cell in json.loads(text)["cells"]:
-                yield "".join(cell["source"])
-                for output in cell.get("outputs", []):
-                    data = output.get("data", {})
-                    yield "".join(output.get("text") or data.get("text/plain", ""))
+            yield from texts("", base64.b64decode(encoded + "=="))
+    if name.endswith(".ipynb"):
+        with suppress(ValueError, KeyError):  # a notebook that is none is searched as text
+            yield from _notebook_texts(text)
             return
-    yield html.unescape(re.sub(r"<[^>]*>", "", text)) if name.endswith(".html") else text
+    yield _without_tags(text) if name.endswith(".html") else text
+
+
+def _parts(file: Path) -> list[tuple[str, str]]:
+    """The texts of a file, each with its place. A page's are its cells."""
+    if file.suffix in PAGES:
+        with suppress(ValueError):
+            return [(cell.source, cell.metadata.place) for cell in read(file).cells]
+    return [(text, "") for text in texts(file.name, file.read_bytes())]
 
 
 def _lines(file: Path) -> dict[str, str]:
-    """The lines of a file, without their spaces, each with its place. A page's are its cells'."""
-    parts = [(text, "") for text in texts(file.name, file.read_bytes())]
-    with suppress(ValueError):
-        if file.suffix in PAGES:
-            parts = [(cell.source, cell.metadata.place) for cell in read(file).cells]
-    lines = ((line, place) for text, place in parts for line in text.splitlines())
-    return {"".join(line.split()): place for line, place in lines if "\ufffd" not in line}
+    """The lines of a file, without their spaces, each with its place."""
+    lines = {}
+    for text, place in _parts(file):
+        for line in text.splitlines():
+            if "\ufffd" not in line:  # which stands for bytes that are not text
+                lines[_without_spaces(line)] = place
+    return lines
+
+
+def _shown_on_purpose(root: Path, public: dict[Path, dict[str, str]]) -> str:
+    """The text of our own code, of the students' pages, and of the files marked as public."""
+    lines: list[str] = []
+    for name in _PUBLISHED:
+        for file in files_below(root / name):
+            lines.extend(_lines(file))
+    for file in public:
+        if file.suffix in PAGES or PUBLIC.search(file.read_text("latin-1")):
+            lines.extend(public[file])
+    return "".join(lines)
+
+
+def _note_address(address: str, copy: Path, public: dict[Path, dict[str, str]]) -> None:
+    """Give a note on each file of the students' that has the repository's address."""
+    advice = "Students see the repository's address here. Keep the repository private."
+    for file, lines in public.items():
+        for line, place in lines.items():
+            if address in line:
+                notes.note(file.relative_to(copy).as_posix(), place, advice)
+                break
 
 
 def secrets_of(root: Path, copy: Path) -> Secrets:
     """The telling lines that `copy` was stripped of, and that no page of it shows anyway."""
     public = {file: _lines(file) for file in files_below(copy / "book")}
-    ours = [root / name for name in ("icefish", "book/_tools", "book/_static", "LICENSE")]
-    ours += [f for f in public if f.suffix in PAGES or PUBLIC.search(f.read_text("latin-1"))]
-    shown = "".join("".join(public.get(f) or _lines(f)) for o in ours for f in files_below(o))
+    shown = _shown_on_purpose(root, public)
     secrets: Secrets = {}
     for path in files_below(root / "book"):
-        name, twin = path.relative_to(root), copy / path.relative_to(root)
+        name = path.relative_to(root)
+        twin = copy / name
         if is_private(name):  # it may well share a line with any file, as a table does its header
             harmless = set().union(*public.values())
         elif twin in public and twin.read_bytes() != path.read_bytes():
@@ -73,17 +124,16 @@ def secrets_of(root: Path, copy: Path) -> Secrets:
         else:
             continue
         for line, place in _lines(path).items():
-            if len(line) >= _TELLING_LENGTH and not re.match(r"import|from[\w.]+import", line):
-                if line not in harmless and line not in shown:
-                    secrets[line] = name.as_posix(), place
+            is_telling = len(line) >= _TELLING_LENGTH and not _IMPORT.match(line)
+            if is_telling and line not in harmless and line not in shown:
+                secrets[line] = name.as_posix(), place
 
-    if repository := os.environ.get("GITHUB_REPOSITORY"):  # which holds the solutions
+    repository = os.environ.get("GITHUB_REPOSITORY")
+    if repository:  # which holds the solutions
         address = f"{os.environ.get('GITHUB_SERVER_URL')}/{repository}"
-        secrets |= {} if address in shown else {address: ("_config.yml", "")}
-        for file, lines in public.items():
-            for place in [place for line, place in lines.items() if address in line][:1]:
-                said = "Students see the repository's address here. Keep the repository private."
-                notes.note(file.relative_to(copy).as_posix(), place, said)
+        if address not in shown:
+            secrets[address] = "_config.yml", ""
+        _note_address(address, copy, public)
     return secrets
 
 
@@ -92,9 +142,11 @@ def find_leaks(site: Path, secrets: Secrets) -> dict[str, list[str]]:
     leaks: dict[str, list[str]] = {}
     for file in files_below(site):
         name = file.relative_to(site).as_posix()
-        if not _FOREIGN.match(name):
-            squeezed = "".join("".join(texts(name, file.read_bytes())).split())
-            for secret in filter(squeezed.__contains__, secrets):
+        if _FOREIGN.match(name):
+            continue
+        text = _without_spaces("".join(texts(name, file.read_bytes())))
+        for secret in secrets:
+            if secret in text:
                 leaks.setdefault(secret, []).append(name)
     return leaks
 
@@ -102,12 +154,15 @@ def find_leaks(site: Path, secrets: Secrets) -> dict[str, list[str]]:
 def fail_on_leaks(root: Path, copy: Path, site: Path) -> None:
     """Make a failure of each cell or file of which something hidden shows on the `site`."""
     secrets = secrets_of(root, copy)
-    first = {secrets[line]: (line, where) for line, where in find_leaks(site, secrets).items()}
-    for (name, place), (line, where) in first.items():
+    examples = {}  # one line for each cell or file
+    for line, files in find_leaks(site, secrets).items():
+        examples[secrets[line]] = line, files
+    for (name, place), (line, files) in examples.items():
         notes.fail(
             name,
             place,
-            f"{line:.100}\nThis is kept from students, yet it shows in {', '.join(where[:3])}.\n"
+            f"{line[:_QUOTED_LENGTH]}\n"
+            f"This is kept from students, yet it shows in {', '.join(files[:_FILES_NAMED])}.\n"
             "Take it out of the file or the output that carries it there. If students may read "
             "that file, give it the line `# PUBLIC FILE`.",
         )
