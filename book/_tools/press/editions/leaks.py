@@ -14,6 +14,7 @@ from pathlib import Path
 from press import notes
 from press.editions.gate import is_private
 from press.editions.marks import PUBLIC
+from press.editions.substrings import Substrings
 from press.pages.files import files_below
 from press.pages.page import PAGES, read
 
@@ -112,42 +113,45 @@ def _note_address(address: str, copy: Path, public: dict[Path, dict[str, str]]) 
 def secrets_of(root: Path, copy: Path) -> Secrets:
     """The telling lines that `copy` was stripped of, and that no page of it shows anyway."""
     public = {file: _lines(file) for file in files_below(copy / "book")}
-    shown = _shown_on_purpose(root, public)
+    in_any_public_file = set().union(*public.values())
     secrets: Secrets = {}
     for path in files_below(root / "book"):
         name = path.relative_to(root)
         twin = copy / name
         if is_private(name):  # it may well share a line with any file, as a table does its header
-            harmless = set().union(*public.values())
+            harmless = in_any_public_file
         elif twin in public and twin.read_bytes() != path.read_bytes():
             harmless = set(public[twin])
         else:
             continue
         for line, place in _lines(path).items():
             is_telling = len(line) >= _TELLING_LENGTH and not _IMPORT.match(line)
-            if is_telling and line not in harmless and line not in shown:
+            if is_telling and line not in harmless:
                 secrets[line] = name.as_posix(), place
 
     repository = os.environ.get("GITHUB_REPOSITORY")
     if repository:  # which holds the solutions
         address = f"{os.environ.get('GITHUB_SERVER_URL')}/{repository}"
-        if address not in shown:
-            secrets[address] = "_config.yml", ""
+        secrets[address] = "_config.yml", ""
         _note_address(address, copy, public)
+
+    for line in Substrings(secrets).found_in(_shown_on_purpose(root, public)):
+        del secrets[line]
     return secrets
 
 
 def find_leaks(site: Path, secrets: Secrets) -> dict[str, list[str]]:
     """Each of the `secrets` that shows on a `site`, with the files that have it."""
+    search = Substrings(secrets)
+    order = {secret: index for index, secret in enumerate(secrets)}
     leaks: dict[str, list[str]] = {}
     for file in files_below(site):
         name = file.relative_to(site).as_posix()
         if _FOREIGN.match(name):
             continue
         text = _without_spaces("".join(texts(name, file.read_bytes())))
-        for secret in secrets:
-            if secret in text:
-                leaks.setdefault(secret, []).append(name)
+        for secret in sorted(search.found_in(text), key=order.__getitem__):
+            leaks.setdefault(secret, []).append(name)
     return leaks
 
 
