@@ -2,7 +2,9 @@
 
 import random
 
+import nbformat
 import pytest
+from press import notes
 from press.editions import leaks, substrings
 from press.editions.substrings import Substrings
 
@@ -52,3 +54,43 @@ def test_only_the_private_rows_that_show_are_leaks(tmp_path):
     secrets = leaks.secrets_of(root, copy)
     assert list(secrets) == [rows[4000], *rows[4002:]]
     assert leaks.find_leaks(site, secrets) == {rows[4000]: ["some.csv"], rows[4002]: ["some.csv"]}
+
+
+MARKS = "Ada Lovelace, 97, distinction"
+
+
+@pytest.mark.parametrize(
+    "real, link, is_leak",
+    [
+        ("root/book/private/marks.csv", "book/data/latest.csv", True),
+        ("root/private-2026/marks.csv", "book/data/latest.csv", True),
+        ("private/marks.csv", "book/data/latest.csv", True),
+        ("root/book/private/marks.csv", "book/_static/latest.csv", True),
+        ("root/book/data/marks.csv", "book/data/latest.csv", False),
+        ("elsewhere/marks.csv", "book/data/latest.csv", False),
+    ],
+)
+def test_a_link_is_as_private_as_the_file_that_it_leads_to(tmp_path, real, link, is_leak):
+    home = tmp_path / "private-computer"  # which holds the whole project, and so does not count
+    root, copy = home / "root", home / "copy"
+    write(home / real, MARKS)
+    (root / link).parent.mkdir(parents=True, exist_ok=True)
+    (root / link).symlink_to(home / real)
+    write(copy / link, MARKS)
+    leaks.fail_on_leaks(root, copy, copy)
+    assert bool(notes.failures) == is_leak
+
+
+@pytest.mark.parametrize("name", ["private/top.csv", "book/_static/private_key.txt"])
+def test_a_private_file_is_secret_wherever_it_lies(tmp_path, name):
+    write(tmp_path / "root" / name, MARKS)
+    secrets = leaks.secrets_of(tmp_path / "root", tmp_path / "copy")
+    assert secrets == {"AdaLovelace,97,distinction": (name, "")}
+
+
+def test_the_html_output_of_a_notebook_is_searched(tmp_path):
+    shown = {"text/plain": "<HTML object>", "text/html": "<b>if depth</b> &lt; 3:\n return 4141"}
+    cell = nbformat.v4.new_code_cell(outputs=[nbformat.v4.new_output("display_data", shown)])
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell]), tmp_path / "lab.ipynb")
+    secret = "ifdepth<3:return4141"
+    assert leaks.find_leaks(tmp_path, {secret: ("a.py", "")}) == {secret: ["lab.ipynb"]}

@@ -45,11 +45,15 @@ def _without_tags(markup: str) -> str:
 
 def _notebook_texts(text: str) -> Iterator[str]:
     """The sources and outputs of a notebook. ValueError or KeyError if it is none."""
+    html_outputs = []
     for cell in json.loads(text)["cells"]:
         yield "".join(cell["source"])
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             yield "".join(output.get("text") or data.get("text/plain", ""))
+            if "text/html" in data:
+                html_outputs.append(_without_tags("".join(data["text/html"])))
+    yield from html_outputs  # last, so as not to part a line that is printed in two pieces
 
 
 def texts(name: str, content: bytes) -> Iterator[str]:
@@ -88,12 +92,32 @@ def _lines(file: Path) -> dict[str, str]:
     return lines
 
 
+def leads_to_private(root: Path, path: Path) -> bool:
+    """Whether a file of the project is private, by its own path or by that which links lead to."""
+    if is_private(path.relative_to(root)):
+        return True
+    real_root, real_path = root.resolve(), path.resolve()
+    # The folders that hold the whole project do not count: on macOS, one may be /private.
+    shared = next((p for p in real_path.parents if real_root.is_relative_to(p)), real_path.anchor)
+    return is_private(real_path.relative_to(shared))
+
+
+def _teachers_files(root: Path) -> list[Path]:
+    """The files of book/, and those that are private at the project's top."""
+    files = files_below(root / "book")
+    for entry in sorted(root.iterdir()):
+        if is_private(Path(entry.name)):
+            files += files_below(entry)
+    return files
+
+
 def _shown_on_purpose(root: Path, public: dict[Path, dict[str, str]]) -> str:
     """The text of our own code, of the students' pages, and of the files marked as public."""
     lines: list[str] = []
     for name in _PUBLISHED:
         for file in files_below(root / name):
-            lines.extend(_lines(file))
+            if not leads_to_private(root, file):
+                lines.extend(_lines(file))
     for file in public:
         if file.suffix in PAGES or PUBLIC.search(file.read_text("latin-1")):
             lines.extend(public[file])
@@ -112,13 +136,16 @@ def _note_address(address: str, copy: Path, public: dict[Path, dict[str, str]]) 
 
 def secrets_of(root: Path, copy: Path) -> Secrets:
     """The telling lines that `copy` was stripped of, and that no page of it shows anyway."""
-    public = {file: _lines(file) for file in files_below(copy / "book")}
+    public = {}
+    for file in files_below(copy / "book"):
+        if not leads_to_private(root, root / file.relative_to(copy)):  # or it would excuse itself
+            public[file] = _lines(file)
     in_any_public_file = set().union(*public.values())
     secrets: Secrets = {}
-    for path in files_below(root / "book"):
+    for path in _teachers_files(root):
         name = path.relative_to(root)
         twin = copy / name
-        if is_private(name):  # it may well share a line with any file, as a table does its header
+        if leads_to_private(root, path):  # it may share a line with any file, such as a header
             harmless = in_any_public_file
         elif twin in public and twin.read_bytes() != path.read_bytes():
             harmless = set(public[twin])
