@@ -41,6 +41,14 @@ CELLS = {
     "one dollar": text(
         "So\n\n$\n\\begin{align}\na = b\n\\end{align}\n$\n\n| only | a head |\n|-|-|"
     ),
+    "details": text(
+        "<details>\n<summary>Hint A</summary>\n\nFirst A.\n\nSecond A.\n\n</details>\n\n"
+        "<details><summary>Hint B</summary>\n\nFirst B.\n\nSecond B.\n\n</details>\n\n"
+        "<details open>\n  <summary><b>Hint C</b></summary>\n  <p>First C.</p>\n"
+        "  <details><summary>Second C.</summary></details>\n</details>\n\n"
+        "<details>\n<summary>\n\nHint D\n\n</summary>\n\nFirst D.\n\nSecond D.\n\n</details>\n\n"
+        "See <details><summary>Hint E</summary>First E. Second E.</details>"
+    ),
     "unknown macro": text("Here $\\nosuch{x}$ is."),
     "brace": text("And $\\frac{1}{2$ too."),
     "no end": text(":::{exercise-start}\n:label: lone\n:::\nThe last words."),
@@ -113,6 +121,7 @@ def notes_on(cell, log):
         ("latex", r"The speed is \(c\) here.", None),
         ("plotly", "A widget or a live figure goes here.", "cannot show a widget"),
         ("one dollar", "So\n\n\\[\\begin{align*}", None),
+        ("details", "Hint A First A. Second A.", None),
         ("no end", "The last words.", None),
     ],
 )
@@ -193,6 +202,10 @@ def test_the_pdf_has_what_latex_cannot_set_as_it_was_typed(book):
     assert typed == ["unknown macro", "brace"] and (book.root / "_build/icefish.pdf").exists()
     tex = (book.root / "_build/print/latex/icefish.tex").read_text(encoding="utf-8")
     assert tex.index("chapter{The true title") < tex.index("Licence") < tex.index("margin")
+    assert not notes_on("details", log) and "summary" not in tex and r"\textbf{Hint A}" in tex
+    for case in "ABCDE":
+        assert tex.index(f"Hint {case}") < tex.index(f"First {case}") < tex.index(f"Second {case}")
+    assert "Hint E First E." in tex
 
 
 @pytest.mark.parametrize("target", ["book", "student"])

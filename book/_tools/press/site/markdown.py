@@ -8,6 +8,8 @@ from markdownify import MarkdownConverter
 
 #: Carries a cell's place through the HTML. It is followed by what stands there, and by its index.
 MARK = "icefishcell"
+#: Markdown as the chapters write it.
+_STYLE: dict[str, Any] = {"heading_style": "ATX", "bullets": "-", "table_infer_header": True}
 
 
 class _Converter(MarkdownConverter):
@@ -23,7 +25,23 @@ class _Converter(MarkdownConverter):
         return f"<summary><b>{html.escape(' '.join(element.text.split()))}</b></summary>\n\n"
 
 
+class _PrintConverter(_Converter):
+    """Paper cannot fold, so it shows a summary in bold, and then all that is under it."""
+
+    def convert_details(self, element: Tag, text: str, **more: object) -> str:
+        return f"\n\n{text.strip()}\n\n"
+
+    def convert_summary(self, element: Tag, text: str, **more: object) -> str:
+        words = " ".join(element.text.split())
+        return f"\n\n<b>{words}</b>\n\n" if words else ""
+
+
 def html_to_markdown(markup: str, escape: bool = True) -> str:
-    """Without `escape`, a * or _ in the text is left to be read as Markdown or in a formula."""
-    options: dict[str, Any] = dict(heading_style="ATX", bullets="-", table_infer_header=True)
-    return _Converter(**options, escape_asterisks=escape, escape_underscores=escape).convert(markup)
+    """Markdown for a notebook. With `escape`, a * or _ in the text stays a mere character."""
+    return _Converter(**_STYLE, escape_asterisks=escape, escape_underscores=escape).convert(markup)
+
+
+def html_for_print(markup: str) -> str:
+    """Markdown for the PDF. A * or _ in the text is left to be read as Markdown or in a formula."""
+    converter = _PrintConverter(**_STYLE, escape_asterisks=False, escape_underscores=False)
+    return converter.convert(markup)

@@ -28,7 +28,7 @@ from press.pages import prose
 from press.pages.embedding import is_local, with_files_inside
 from press.pages.files import follow
 from press.pages.page import page_at
-from press.site.markdown import MARK, html_to_markdown
+from press.site.markdown import MARK, html_for_print
 from press.site.pdf import CELL, END
 from press.site.replay import stand_in
 
@@ -51,6 +51,8 @@ _LATEX_COMMANDS = {
     "sub": "textsubscript",
     "sup": "textsuperscript",
 }
+#: What the PDF makes of the tags that part words, within a paragraph.
+_LATEX_BREAKS = {"br": r"\leavevmode\newline ", "summary": " "}
 #: The tags that change all the rest of a page if they are left open.
 _MUST_CLOSE = {*_LATEX_COMMANDS, "a", "center", "details", "div", "font", "small", "span", "table"}
 #: The headings that an author writes when they want small type.
@@ -96,6 +98,7 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         self._levels: list[str] = []  # the tags of the headings that we are under
         self._attachments: dict[str, dict[str, str]] = {}
         self._open: list[str] = []  # the tags of HTML that this cell has not yet closed
+        self._in_converted_html = False
 
     def _note(self, token: SyntaxTreeNode, text: str) -> None:
         logger.warning(text, location=f"{self._page.path}:{token_line(token, 0)}")
@@ -280,8 +283,7 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
         elif name in _LATEX_COMMANDS and _is_paired(name, token):
             self._raw(token.content, "}" if is_closing else f"\\{_LATEX_COMMANDS[name]}{{")
         else:
-            latex = r"\leavevmode\newline " if name == "br" else ""
-            self._raw(self._with_working_links(token), latex)
+            self._raw(self._with_working_links(token), _LATEX_BREAKS.get(name, ""))
 
     def _html_image(self, token: SyntaxTreeNode) -> None:
         """An <img>, with any width that its style gives it."""
@@ -294,11 +296,15 @@ class Renderer(myst_nb.sphinx_.SphinxNbRenderer):
 
     def render_html_block(self, token: SyntaxTreeNode) -> None:
         """MyST would pass it on whole, without its images and formulas, and not to the PDF."""
-        line, markdown = token_line(token, 0), html_to_markdown(token.content, escape=False)
+        line = token_line(token, 0)
         if prose.is_for_browsers(token.content):
             super().render_html_block(token)
-        elif self._in_print and markdown.strip() != token.content.strip():  # an image stays HTML
-            self.nested_render_text(markdown, line)
+        elif self._in_print and not self._in_converted_html:
+            self._in_converted_html = True  # what stays HTML, as an image does, comes back here
+            try:
+                self.nested_render_text(html_for_print(token.content), line)
+            finally:
+                self._in_converted_html = False
         else:
             holder = nodes.paragraph() if self._in_print else addnodes.compact_paragraph()
             with self.current_node_context(holder, append=True):
