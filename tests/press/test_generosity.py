@@ -17,6 +17,7 @@ CELLS = {
     "licence": text("###### Licence: free to all"),
     "title": text("# The true title\n\n###### A small heading"),
     "links": text("On to [the next](lesson5.ipynb), {doc}`lesson6`, [a draft](../draft.ipynb)."),
+    "private": text("Not yet: {ref}`resit`, nor {doc}`../next`."),
     "html links": text(
         '<a href="gone.html">Gone</a>, <a href="sheet.txt">the sheet</a>, '
         '<a href="../plain.md">on</a>.'
@@ -76,6 +77,8 @@ def lessons(book):
     book.write("book/week/sheet.txt", "The work sheet")
     book.write("book/week/exam/january-paper.txt", "The January paper")
     book.notebook("draft", "# A draft", "# HIDDEN\nx = 1 / 0  # never run")
+    book.notebook("private-exam", "(resit)=\n# Questions for June")
+    (book.root / "book/next.ipynb").symlink_to("private-exam.ipynb")
     book.write("book/broken [1].ipynb", "not even JSON")
     book.contents("week/lesson", "plain")
     return [book.built("preview"), book.built("student")]
@@ -109,6 +112,7 @@ def notes_on(cell, log):
     [
         ("links", "On to the next, lesson6, a draft (not in this edition).", "no 'lesson5.ipynb'"),
         ("links", "On to the next, lesson6,", "no 'lesson6'"),
+        ("links", "a draft (not in this edition)", "list book/draft.ipynb in _toc.yml"),
         ("html links", "Gone, the sheet, on.", "no 'gone.html'"),
         ("images", "[A lost picture]", "no image book/week/lost.png"),
         ("above", "p { margin: 0 }", None),
@@ -171,6 +175,7 @@ def test_neither_a_draft_nor_the_exam_is_published(book, edition):
     found = "".join(part for file in files for part in texts(file.name, file.read_bytes()))
     assert "The work sheet" in found and "p { margin: 0 }" in found
     assert not any(words in found for words in ("January paper", "never run", "not even JSON"))
+    assert "Questions for June" not in found and "private-exam" not in found
 
 
 def test_the_download_has_the_file_from_above(book, edition, environment, tmp_path):

@@ -1,5 +1,7 @@
 """A teacher chooses chapters, edits them and publishes, and waits for no test of ours."""
 
+import re
+
 import pytest
 import yaml
 from bs4 import BeautifulSoup
@@ -18,6 +20,8 @@ parts:
   - caption: All of these were deleted
     chapters:
 """
+#: What the sample's lab refers to in its next chapter. It refers to ch-bounds twice.
+TARGETS = ["book/bounds", "ch-bounds", "eq-interval", "fig-width", "sec-discs", "thm-disc"]
 PLAIN = """\
 # A plain chapter
 
@@ -53,13 +57,29 @@ two = 1 + 1  # SOLUTION
 """
 
 
+def references_noted(log):
+    """The targets that the notes name. There must be no note of any other kind."""
+    head, *lines = log[log.index("Notes on") :].strip().splitlines()
+    assert head == "Notes on book/lab.md:"
+    pattern = (
+        r"  cell \d+ \(from line \d+\): The reference to '(.*)' reads \"not in this edition\"\. "
+        r"Take it out, or list book/bounds\.md in _toc\.yml\."
+    )
+    matches = [re.fullmatch(pattern, line) for line in lines]
+    assert all(matches), lines
+    return [match[1] for match in matches]
+
+
 def test_a_chapter_that_is_left_out_goes_and_references_to_it_read_sensibly(empty_book):
     book = empty_book
     book.add_sample()
     book.built("preview")
     book.write("_toc.yml", ONE_CHAPTER)
     book.edit("book/bounds.md", "panels()", "1 / 0")
-    book.built("preview", "student", STRICT="1")
+    assert references_noted(book.built("preview")) == TARGETS
+    assert references_noted(book.built("student")) == TARGETS
+    status, log = book.make("preview", STRICT="1")  # with nothing changed, the notes come again
+    assert status and log.count("not in this edition") == len(TARGETS)
     for edition in ("html", "student"):
         site = book.root / "_build" / edition
         assert not list(site.rglob("bounds*.*")) and not list(site.rglob("width.svg"))
@@ -73,7 +93,7 @@ def test_a_chapter_that_is_left_out_goes_and_references_to_it_read_sensibly(empt
     assert "2 passed" in book.run("pytest", "--nbmake", "book")[1]
     if missing_packages():
         lacking("install the LaTeX packages that `make pdf` names")
-    book.built("pdf", STRICT="1")
+    assert references_noted(book.built("pdf")) == TARGETS
     log = (book.root / "_build/print/latex/icefish.log").read_text("utf-8", "replace")
     assert "undefined references" not in log
 

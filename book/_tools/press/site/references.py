@@ -3,23 +3,31 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from docutils import nodes
 from nbformat import NotebookNode
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
-from sphinx.util import docname_join
+from sphinx.util import docname_join, logging
 
-from press.editions.gate import is_private
+from press.editions.leaks import leads_to_private
 from press.pages import prose
 from press.pages.contents import left_out
 from press.settings import ROOT
 from press.site.missing import Unlink
 
+logger = logging.getLogger(__name__)
 #: Stands among the labels of a page that documents Python's objects.
 _API = "py"
+
+
+class _Absent(NamedTuple):
+    """Something that is left out: the words that stand for it, and the file that has it."""
+
+    words: str
+    file: str
 
 
 def _noun_for(directive: str) -> str:
@@ -56,17 +64,17 @@ def _labels(notebook: NotebookNode) -> Iterator[tuple[str, str]]:
 
 
 @cache
-def _absent() -> dict[str, str]:
-    """Words for each page that is left out, and for all that it labels."""
+def _absent() -> dict[str, _Absent]:
+    """Each page that is left out, and all that it labels. A private page is not even named."""
     found = {}
     for path, notebook in left_out(ROOT).items():
-        page = path.relative_to(ROOT).with_suffix("")
-        if is_private(page):
+        if leads_to_private(ROOT, path):
             continue
+        file = path.relative_to(ROOT).as_posix()
         title = f"“{prose.title_of(notebook) or path.stem}”"
-        found[page.as_posix().lower()] = title
+        found[file.removesuffix(path.suffix).lower()] = _Absent(title, file)
         for label, noun in _labels(notebook):
-            found[label.lower()] = f"{noun} of {title}" if noun else title
+            found[label.lower()] = _Absent(f"{noun} of {title}" if noun else title, file)
     return found
 
 
@@ -127,11 +135,17 @@ class LeftOut(SphinxPostTransform):
             node.parent.replace(node, nodes.Text(text))
 
     def _replace_reference(self, node: addnodes.pending_xref, target: str) -> None:
+        absent = _absent()[target.lower()]
+        logger.warning(
+            f'The reference to {target!r} reads "not in this edition". '
+            f"Take it out, or list {absent.file} in _toc.yml.",
+            location=node,
+        )
         needs_number = re.search(r"%s|\{number\}", node.astext())
         if node.get("refexplicit") and not needs_number:
             words = node.astext()
         else:
-            words = _absent()[target.lower()]
+            words = absent.words
         node.parent.replace(node, nodes.Text(f"{words} (not in this edition)"))
 
     def _documented(self, target: str) -> bool:
