@@ -36,9 +36,9 @@ class _PrintConverter(_Converter):
         return f"\n\n<b>{words}</b>\n\n" if words else ""
 
 
-def html_to_markdown(markup: str, escape: bool = True) -> str:
-    """Markdown for a notebook. With `escape`, a * or _ in the text stays a mere character."""
-    return _Converter(**_STYLE, escape_asterisks=escape, escape_underscores=escape).convert(markup)
+def html_to_markdown(markup: str) -> str:
+    """Markdown for a notebook."""
+    return _Converter(**_STYLE, escape_asterisks=True, escape_underscores=True).convert(markup)
 
 
 def html_for_print(markup: str) -> str:
