@@ -1,10 +1,15 @@
 """Two promises: old programs keep running, and stored results keep opening.
 
-This is the only file that knows of earlier releases. It has two parts.
+This file has two parts.
 
 1. How the pickles of releases up to 0.3 are read. They hold each object's private attributes.
    Later ones have the format of `storage`.
 2. The module paths of those releases.
+
+Two other things serve earlier releases. `storage` writes this module's name into each pickle, since
+every release looks for `restore` here. And the book's site offers the wheel under earlier version
+numbers, which old notebooks ask for. That is the work of book/_tools/press/notebooks: of wheels.py,
+downloads.py and the installer.
 """
 
 import importlib
