@@ -66,7 +66,8 @@ def final(settings, student=False):
     """Sphinx's configuration for a _config.yml, once the buttons are set, and the notes on it."""
     values, _ = get_final_config(user_yaml=settings, cli_config={"latex_individualpages": False})
     config = Config(values)
-    config.add("comments_config", {}, "html", ())
+    for name in ("html_theme_options", "comments_config"):
+        config.add(name, {}, "html", ())
     config.add("icefish_student", student, "env", ())
     set_buttons(None, config)
     assert all(note.file == "_config.yml" for note in notes.notes)
