@@ -17,6 +17,7 @@ CELLS = {
     "licence": text("###### Licence: free to all"),
     "title": text("# The true title\n\n###### A small heading"),
     "links": text("On to [the next](lesson5.ipynb), {doc}`lesson6`, [a draft](../draft.ipynb)."),
+    "private": text("Not yet: {ref}`resit`, nor {doc}`../next`."),
     "html links": text(
         '<a href="gone.html">Gone</a>, <a href="sheet.txt">the sheet</a>, '
         '<a href="../plain.md">on</a>.'
@@ -40,6 +41,14 @@ CELLS = {
     "open tag": text("<div><font color='red'>Unclosed"),
     "one dollar": text(
         "So\n\n$\n\\begin{align}\na = b\n\\end{align}\n$\n\n| only | a head |\n|-|-|"
+    ),
+    "details": text(
+        "<details>\n<summary>Hint A</summary>\n\nFirst A.\n\nSecond A.\n\n</details>\n\n"
+        "<details><summary>Hint B</summary>\n\nFirst B.\n\nSecond B.\n\n</details>\n\n"
+        "<details open>\n  <summary><b>Hint C</b></summary>\n  <p>First C.</p>\n"
+        "  <details><summary>Second C.</summary></details>\n</details>\n\n"
+        "<details>\n<summary>\n\nHint D\n\n</summary>\n\nFirst D.\n\nSecond D.\n\n</details>\n\n"
+        "See <details><summary>Hint E</summary>First E. Second E.</details>"
     ),
     "unknown macro": text("Here $\\nosuch{x}$ is."),
     "brace": text("And $\\frac{1}{2$ too."),
@@ -68,6 +77,8 @@ def lessons(book):
     book.write("book/week/sheet.txt", "The work sheet")
     book.write("book/week/exam/january-paper.txt", "The January paper")
     book.notebook("draft", "# A draft", "# HIDDEN\nx = 1 / 0  # never run")
+    book.notebook("private-exam", "(resit)=\n# Questions for June")
+    (book.root / "book/next.ipynb").symlink_to("private-exam.ipynb")
     book.write("book/broken [1].ipynb", "not even JSON")
     book.contents("week/lesson", "plain")
     return [book.built("preview"), book.built("student")]
@@ -101,6 +112,7 @@ def notes_on(cell, log):
     [
         ("links", "On to the next, lesson6, a draft (not in this edition).", "no 'lesson5.ipynb'"),
         ("links", "On to the next, lesson6,", "no 'lesson6'"),
+        ("links", "a draft (not in this edition)", "list book/draft.ipynb in _toc.yml"),
         ("html links", "Gone, the sheet, on.", "no 'gone.html'"),
         ("images", "[A lost picture]", "no image book/week/lost.png"),
         ("above", "p { margin: 0 }", None),
@@ -113,6 +125,7 @@ def notes_on(cell, log):
         ("latex", r"The speed is \(c\) here.", None),
         ("plotly", "A widget or a live figure goes here.", "cannot show a widget"),
         ("one dollar", "So\n\n\\[\\begin{align*}", None),
+        ("details", "Hint A First A. Second A.", None),
         ("no end", "The last words.", None),
     ],
 )
@@ -162,6 +175,7 @@ def test_neither_a_draft_nor_the_exam_is_published(book, edition):
     found = "".join(part for file in files for part in texts(file.name, file.read_bytes()))
     assert "The work sheet" in found and "p { margin: 0 }" in found
     assert not any(words in found for words in ("January paper", "never run", "not even JSON"))
+    assert "Questions for June" not in found and "private-exam" not in found
 
 
 def test_the_download_has_the_file_from_above(book, edition, environment, tmp_path):
@@ -193,6 +207,10 @@ def test_the_pdf_has_what_latex_cannot_set_as_it_was_typed(book):
     assert typed == ["unknown macro", "brace"] and (book.root / "_build/icefish.pdf").exists()
     tex = (book.root / "_build/print/latex/icefish.tex").read_text(encoding="utf-8")
     assert tex.index("chapter{The true title") < tex.index("Licence") < tex.index("margin")
+    assert not notes_on("details", log) and "summary" not in tex and r"\textbf{Hint A}" in tex
+    for case in "ABCDE":
+        assert tex.index(f"Hint {case}") < tex.index(f"First {case}") < tex.index(f"Second {case}")
+    assert "Hint E First E." in tex
 
 
 @pytest.mark.parametrize("target", ["book", "student"])
