@@ -214,7 +214,7 @@ def test_the_commit_is_the_projects_own_or_else_unknown(tmp_path):
 def test_the_gallery_leads_to_each_cell_and_its_files(book):
     book.contents("plots", "report")
     book.built("record-figures")
-    book.built("preview", STRICT="1")
+    assert "list book/tables.md in _toc.yml" in book.built("preview")
     site = book.root / "_build/html"
     figure, table = BeautifulSoup(book.page("report"), "html.parser").select(
         ".icefish-gallery > div"

@@ -62,9 +62,14 @@ def _ways(path: Path, root: Path) -> list[Path]:
     return [Path(os.path.relpath(path, root)), Path(real)]
 
 
+def leads_to_private(root: Path, path: Path) -> bool:
+    """Whether a file is private, by its own path or by that to which links lead."""
+    return any(map(is_private, _ways(path, root)))
+
+
 def public_pages(root: Path) -> list[Page]:
     """The pages of _toc.yml that are not private."""
-    return [page for page in listed(root) if not any(map(is_private, _ways(page.path, root)))]
+    return [page for page in listed(root) if not leads_to_private(root, page.path)]
 
 
 class Gate:

@@ -12,10 +12,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from press import notes
-from press.editions.gate import is_private
+from press.editions.gate import is_private, leads_to_private
 from press.editions.marks import PUBLIC
 from press.editions.substrings import Substrings
-from press.pages.files import files_below
+from press.pages.folders import files_below
 from press.pages.page import PAGES, read
 
 #: A shorter line, such as "return x", could turn up anywhere by chance.
@@ -90,16 +90,6 @@ def _lines(file: Path) -> dict[str, str]:
             if "\ufffd" not in line:  # which stands for bytes that are not text
                 lines[_without_spaces(line)] = place
     return lines
-
-
-def leads_to_private(root: Path, path: Path) -> bool:
-    """Whether a file of the project is private, by its own path or by that which links lead to."""
-    if is_private(path.relative_to(root)):
-        return True
-    real_root, real_path = root.resolve(), path.resolve()
-    # The folders that hold the whole project do not count: on macOS, one may be /private.
-    shared = next((p for p in real_path.parents if real_root.is_relative_to(p)), real_path.anchor)
-    return is_private(real_path.relative_to(shared))
 
 
 def _teachers_files(root: Path) -> list[Path]:

@@ -15,7 +15,7 @@ from sphinx.errors import ExtensionError
 
 from press.notebooks import wheels
 from press.notebooks.downloads import notebook_names
-from press.pages.files import files_below
+from press.pages.folders import files_below
 from press.run.digests import digest, folder_digest, inputs
 from press.run.store import STORE
 from press.settings import ROOT

@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import docname_join, logging
 
-from press.editions.leaks import leads_to_private
+from press.editions.gate import leads_to_private
 from press.pages import prose
 from press.pages.contents import left_out
 from press.settings import ROOT

@@ -26,7 +26,7 @@ from sphinx.util import logging
 from press.editions.split import editions
 from press.pages import prose
 from press.pages.embedding import is_local, with_files_inside
-from press.pages.files import follow
+from press.pages.folders import follow
 from press.pages.page import page_at
 from press.site.markdown import MARK, html_for_print
 from press.site.pdf import CELL, END
