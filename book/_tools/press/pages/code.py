@@ -28,7 +28,8 @@ def parse(source: str) -> Code | None:
     # IPython would join a magic's continued lines, and so move every line below them.
     for i in range(len(lines) - 1):
         if lines[i].lstrip().startswith(("%", "!")) and lines[i].endswith("\\\n"):
-            lines[i : i + 2] = "\n", lines[i][:-2] + lines[i + 1]
+            lines[i + 1] = lines[i].removesuffix("\\\n") + lines[i + 1]
+            lines[i] = "\n"
     try:
         python = "".join(TransformerManager().do_token_transforms(lines))
         with warnings.catch_warnings(action="ignore"):  # running the cell will give them
@@ -51,10 +52,16 @@ def _nodes(node: ast.AST, guarded: bool) -> Iterator[ast.AST]:
             yield from _nodes(child, guarded)
 
 
+def _nodes_of(source: str, guarded: bool) -> list[ast.AST]:
+    """The nodes of a cell's tree, or none if it is not Python."""
+    code = parse(source)
+    return list(_nodes(code.tree, guarded)) if code else []
+
+
 def imports(source: str, guarded: bool = True) -> set[str]:
     """The top-level modules that it imports. A `guarded` import is under an `if` or a `try`."""
     names = []
-    for node in _nodes(code.tree, guarded) if (code := parse(source)) else []:
+    for node in _nodes_of(source, guarded):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
@@ -64,7 +71,7 @@ def imports(source: str, guarded: bool = True) -> set[str]:
 
 def calls(source: str) -> set[str]:
     """The functions that it always calls. A shell command calls ``get_ipython().system``."""
-    nodes = _nodes(code.tree, False) if (code := parse(source)) else []
+    nodes = _nodes_of(source, guarded=False)
     return {ast.unparse(node.func) for node in nodes if isinstance(node, ast.Call)}
 
 

@@ -25,25 +25,31 @@ _ENVIRONMENT = re.compile(
     r"\\begin\{(\w+\*?)\}.*?\\end\{\1\}|\\\\\((?P<inline>.+?)\\\\\)|\\\\\[(?P<shown>.+?)\\\\\]",
     re.DOTALL,
 )
+#: File systems refuse a longer name. Such an address is data, as an embedded image is.
+_LONGEST_PATH = 255
 
 
 def _environment(state: StateInline, silent: bool) -> bool:
     """A parser's rule: a LaTeX environment inside a paragraph is a formula, as in Jupyter."""
     found = _ENVIRONMENT.match(state.src, state.pos, state.posMax)
-    if found and not silent:
+    if not found:
+        return False
+    if not silent:
         kind = "math_inline" if found["inline"] else "math_inline_double"
         state.push(kind, "math", 0).content = found["inline"] or found["shown"] or found[0]
-    state.pos = found.end() if found else state.pos
-    return bool(found)
+    state.pos = found.end()
+    return True
 
 
 def _dollar(state: StateInline, silent: bool) -> bool:
     """A parser's rule: classic Jupyter wants two backslashes before a dollar that is only that."""
-    found = state.src.startswith("\\\\$", state.pos, state.posMax)
-    if found:
-        state.pending += "" if silent else "$"
-        state.pos += 3
-    return found
+    escaped = r"\\$"
+    if not state.src.startswith(escaped, state.pos, state.posMax):
+        return False
+    if not silent:
+        state.pending += "$"
+    state.pos += len(escaped)
+    return True
 
 
 def _outside_formulas(rule: Any) -> Any:
@@ -51,7 +57,8 @@ def _outside_formulas(rule: Any) -> Any:
 
     def guarded(state: StateBlock, line: int, end: int, silent: bool) -> bool:
         if silent and state.parentType == "paragraph":
-            above = "".join(state.getLines(state.line, line, 0, False).split("`")[::2])
+            paragraph = state.getLines(state.line, line, 0, False)
+            above = "".join(paragraph.split("`")[::2])  # less what is between backticks
             if above.count("$$") % 2 or above.count("\\begin{") > above.count("\\end{"):
                 return False
             below = state.getLines(line, line + 1, 0, False).lstrip()
@@ -80,18 +87,21 @@ def _parser() -> MarkdownIt:
 
 def directive(token: Token) -> str:
     """The name of the directive that a token is, if it is one. Sphinx ignores its case."""
-    word = "".join(token.info.split()[:1]) if token.type in ("fence", "colon_fence") else ""
+    if token.type not in ("fence", "colon_fence") or not token.info.strip():
+        return ""
+    word = token.info.split()[0]
     return word[1:-1].lower() if word.startswith("{") and word.endswith("}") else ""
 
 
 def argument(token: Token) -> str:
     """What follows a directive's name."""
-    return "".join(token.info.split(maxsplit=1)[1:]).strip()
+    parts = token.info.split(maxsplit=1)
+    return parts[1].strip() if len(parts) > 1 else ""
 
 
 def lines(token: Token) -> range:
     """The lines of the text that a token covers, or that its paragraph does."""
-    return range(*token.map or (0, 0))
+    return range(*token.map) if token.map else range(0)
 
 
 def is_closed(fence: Token) -> bool:
@@ -105,6 +115,7 @@ def is_for_browsers(html: str) -> bool:
 
 
 def _walk(found: list[Token], place: range, first: int) -> Iterator[Token]:
+    """Tokens that were parsed from line `first` on. One without lines gets those of `place`."""
     for token in found:
         if token.map and token.block:
             place = range(first + token.map[0], first + token.map[1])
@@ -127,17 +138,24 @@ def tokens(text: str) -> tuple[Token, ...]:
 
 def headings(text: str) -> list[tuple[str, str]]:
     """The tag and the text of each heading that is not inside a list, a box or the like."""
-    found = _parser().parse(text + "\n") if re.search("[#=-]", text) else []
-    pairs = zip(found, found[1:])
-    return [(a.tag, b.content) for a, b in pairs if a.type == "heading_open" and not a.level]
+    if not re.search("[#=-]", text):  # which spares most cells a parse
+        return []
+    found = _parser().parse(text + "\n")
+    return [
+        (opening.tag, inline.content)
+        for opening, inline in zip(found, found[1:])
+        if opening.type == "heading_open" and opening.level == 0
+    ]
 
 
 def title_of(notebook: NotebookNode) -> str:
     """A page's first heading with one #, or "" if it has none."""
-    cells = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
-    shown = [cell for cell in cells if "remove-cell" not in cell.metadata.get("tags", [])]
-    found = (text for cell in shown for tag, text in headings(cell.source) if tag == "h1" and text)
-    return next(found, "")
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown" and "remove-cell" not in cell.metadata.get("tags", []):
+            for tag, text in headings(cell.source):
+                if tag == "h1" and text:
+                    return text
+    return ""
 
 
 def labels(text: str) -> Iterator[tuple[int, str]]:
@@ -160,12 +178,13 @@ def labels(text: str) -> Iterator[tuple[int, str]]:
 
 def evals(text: str) -> list[str]:
     """The expressions whose values the prose shows."""
-    return [
-        argument(token) if directive(token) else token.content.strip()
-        for token in tokens(text)
-        if directive(token) in ("eval", "eval:figure")
-        or (token.type == "myst_role" and token.meta["name"].lower() == "eval")
-    ]
+    found = []
+    for token in tokens(text):
+        if directive(token) in ("eval", "eval:figure"):
+            found.append(argument(token))
+        elif token.type == "myst_role" and token.meta["name"].lower() == "eval":
+            found.append(token.content.strip())
+    return found
 
 
 def in_html(html: str) -> set[str]:
@@ -195,4 +214,4 @@ def addresses(text: str) -> set[str]:
             found.add(token.content.rpartition("<")[2].rstrip(">"))
         elif directive(token):  # an option may have one, and so may reStructuredText
             found |= {argument(token), *re.findall(r"(?m)(?:file:|::) +(.+)$", token.content)}
-    return {address for address in found if 0 < len(address) < 256}
+    return {address for address in found if 0 < len(address) <= _LONGEST_PATH}
