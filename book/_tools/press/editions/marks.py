@@ -44,6 +44,10 @@ _AROUND_AN_ANSWER = set(
 _NBGRADER_KEYS = set(
     "cell_type checksum grade grade_id locked points schema_version solution task".split()
 )
+#: A longer line is data, which would be slow to search, and is no mark.
+_LONGEST_MARKED_LINE = 200
+#: How alike, by difflib's ratio, a slip is to what was meant: one letter in five may be wrong.
+_ALIKE = 0.8
 
 
 def mark(text: str) -> str:
@@ -54,18 +58,23 @@ def mark(text: str) -> str:
 
 def is_marked(line: str) -> bool:
     """Whether a line, in any language, opens a region or ends with a statement's mark."""
-    if len(line) > 200 or not re.search("begin|solution", line, re.IGNORECASE):
+    if len(line) > _LONGEST_MARKED_LINE or not re.search("begin|solution", line, re.IGNORECASE):
         return False
-    return (
-        mark(line).startswith("begin") or mark("".join(line.split("#")[1:][-1:])) in STATEMENT_MARKS
-    )
+    last_comment = line.rpartition("#")[2] if "#" in line else ""
+    return mark(line).startswith("begin") or mark(last_comment) in STATEMENT_MARKS
+
+
+def is_otter_master(line: str) -> bool:
+    """Whether a line is one that only Otter's master notebooks have."""
+    return bool(_OTTER_MASTER.match(line.strip()))
 
 
 @cache
 def _respelt(word: str) -> str:
     """The word of a mark that this is a slip for, or else itself. "Resolution" is no slip."""
     alike = [known for known in _VOCABULARY if known[0] == word[0] or known[1:] == word]
-    return next(iter(get_close_matches(word, alike, 1, cutoff=0.8)), word)
+    matches = get_close_matches(word, alike, n=1, cutoff=_ALIKE)
+    return matches[0] if matches else word
 
 
 def _words(text: str) -> list[str]:
@@ -90,31 +99,44 @@ def labels_an_answer(label: str) -> bool:
     return bool(words & _ANSWERS) and words <= _ANSWERS | _AROUND_AN_ANSWER
 
 
+def _prose_resembles_a_mark(line: str) -> bool:
+    suspects = re.findall(r"^\W*\{([\w-]+)\}", line)  # a directive's name
+    suspects += line.split("#")[1:]
+    suspects += [comment.partition("-->")[0] for comment in line.split("<!--")[1:]]
+    if not line.lstrip()[:1].islower():  # in mid-sentence, "solution" is only a word
+        suspects.append(re.sub(r"</?\w[^>]*>|^\W*\{[\w:-]+\}", " ", line))  # less its markup
+    return bool(_DIRECTIVE.search(line)) or any(map(resembles_a_mark, suspects))
+
+
+def _code_resembles_a_mark(line: str, comment: str) -> bool:
+    in_a_string = mark(line).startswith("begin ")
+    return in_a_string or any(map(resembles_a_mark, comment.split("#")))
+
+
+def _guess(line: str, comment: str | None) -> str:
+    """A sentence that offers the mark that was probably meant, or ""."""
+    if comment and comment != line.strip():  # it follows code
+        candidates = sorted(STATEMENT_MARKS)
+    else:
+        candidates = sorted(_MARKS - set(STATEMENT_MARKS))
+    meant = get_close_matches(" ".join(_words(comment or line)), candidates, n=1, cutoff=_ALIKE)
+    return f" Was it to be {meant[0].upper()}?" if meant else ""
+
+
 def fault_in(line: str, comment: str | None = None) -> str:
     """The doubt about a `line` that may still hold a mark, or "". Prose has None for `comment`."""
-    if _OTTER_MASTER.match(line.strip()):
+    if is_otter_master(line):
         return (
             "This is an Otter master notebook. Run `otter assign` on it, and add the students' "
             "notebook that it makes, without the cells that use `otter` and `grader`."
         )
-    if comment is None:  # a title, less its markup. In mid-sentence, "solution" is only a word
-        title = re.sub(r"</?\w[^>]*>|^\W*\{[\w:-]+\}", " ", line)
-        name = "".join(re.findall(r"^\W*\{([\w-]+)\}", line))  # of a directive
-        remarks = [
-            *line.split("#")[1:],
-            *(part.partition("-->")[0] for part in line.split("<!--")[1:]),
-        ]
-        suspects = [name, *remarks, "" if line.lstrip()[:1].islower() else title]
-        alike = bool(_DIRECTIVE.search(line)) or any(map(resembles_a_mark, suspects))
-    else:  # a mark may also have strayed into a string
-        alike = any(map(resembles_a_mark, comment.split("#"))) or mark(line).startswith("begin ")
-    if not (alike or _THEIRS.search(line)):
-        return ""
-    after_code = bool(comment) and comment != line.strip()
-    pairs = sorted(known for known in _MARKS if after_code == (known in STATEMENT_MARKS))
-    meant = get_close_matches(" ".join(_words(comment or line)), pairs, 1, cutoff=0.8)
-    guess = f" Was it to be {meant[0].upper()}?" if meant else ""
-    return f"This looks like a mark, but is not one that works here.{guess}"
+    if comment is None:
+        alike = _prose_resembles_a_mark(line)
+    else:
+        alike = _code_resembles_a_mark(line, comment)
+    if alike or _THEIRS.search(line):
+        return f"This looks like a mark, but is not one that works here.{_guess(line, comment)}"
+    return ""
 
 
 def fault_of(cell: NotebookNode) -> str:
