@@ -335,3 +335,116 @@ def test_a_master_notebook_is_sent_to_otter(tmp_path):
 def test_what_a_student_is_left_with(case, left, tmp_path):
     student = both(new_notebook(cells=HONOURED[case]), tmp_path).student
     assert [cell.source.strip() for cell in student.cells] == left
+
+
+def split_cells(*cells, **metadata):
+    notebook = new_notebook(cells=list(cells), metadata=metadata)
+    for cell in notebook.cells:
+        cell.metadata["place"] = "a cell"
+    return split(notebook, "lab.ipynb")
+
+
+BARE = '''def trap(f, a, b, n):
+    """Integrate."""
+    # YOUR CODE HERE
+    raise NotImplementedError()'''
+GIVEN = BARE.replace("    # YOUR", "    h = (b - a) / n\n    # YOUR")
+RELEASED = ANSWER | {"checksum": "62f19d955d7f42e556a46cce99f955f7"}  # nbgrader's own, for GIVEN
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        code(BARE, nbgrader=ANSWER),
+        code(GIVEN, nbgrader=RELEASED),
+        text("YOUR ANSWER HERE", nbgrader=ANSWER),
+    ],
+)
+def test_a_stub_is_left_alone(cell):
+    (kept,) = split_cells(cell).student.cells
+    assert kept.metadata.pop("may_fail", False) == (cell.cell_type == "code")
+    assert kept == cell
+
+
+@pytest.mark.parametrize("about", [ANSWER, RELEASED])
+@pytest.mark.parametrize(
+    "source",
+    [
+        GIVEN.replace("raise NotImplementedError()", "return 4141"),
+        BARE.replace("    # YOUR", "    return 4141\n    # YOUR"),
+        f"{BARE}\n    # It is 4141.",
+        f"{BARE}\nx = 4141",
+        "# YOUR CODE HERE\nx = 4141",
+        "YOUR ANSWER HERE\n\n4141",
+    ],
+)
+def test_an_answer_that_was_typed_into_a_stub_goes(source, about):
+    for cell in code(source, nbgrader=about), text(source, nbgrader=about):
+        assert "4141" not in split_cells(cell).student.cells[0].source
+
+
+@pytest.mark.parametrize("case", HONOURED)
+def test_a_students_version_has_nothing_more_to_lose(case, tmp_path):
+    student = both(new_notebook(cells=HONOURED[case]), tmp_path).student
+    again = split(student, "lab.ipynb")
+    assert again.student == student and not again.questions
+
+
+def test_a_cell_keeps_its_id_and_only_the_metadata_that_we_know():
+    known = {"nbgrader": ANSWER, "editable": True, "deletable": False, "tags": ["wide"]}
+    known |= {"jupyter": {"source_hidden": True}, "slideshow": {"slide_type": "-"}, "load": "a.py"}
+    caption = {"mystnb": {"figure": {"caption": "A wave"}}}
+    unknown = {"user_expressions": [{"result": "4141"}]}
+    cells = [text("Ask.", **caption, **unknown), code("a = 1", **known, **caption, **unknown)]
+    question, stub = split_cells(*cells).student.cells
+    assert [question.id, stub.id] == [cell.id for cell in cells]
+    assert question.metadata == caption | {"place": "a cell"}
+    assert stub.metadata == known | {"place": "a cell", "may_fail": True}
+
+
+def test_a_notebook_keeps_only_the_metadata_that_we_know():
+    known = {"mystnb": {"execution_mode": "off"}, "extras": ["fem"], "orphan": True}
+    full, student, _, _ = split_cells(code("a = 1"), **known, papermill={"a": 4141})
+    assert student.metadata == known and "papermill" in full.metadata
+
+
+def test_a_cell_that_nbgrader_knows_stays_even_if_nothing_is_left_of_it():
+    cells = [code(region("assert 4141", "HIDDEN TESTS"), nbgrader=TESTS)]
+    cells += [text(":::{solution-start} a\n:::"), code("a = 4141", nbgrader=ANSWER)]
+    student = split_cells(*cells, text(":::{solution-end}\n:::")).student
+    left = [(cell.source, cell.metadata.nbgrader) for cell in student.cells]
+    assert left == [("", TESTS), ("# YOUR CODE HERE", ANSWER)]
+
+
+def test_a_footnote_or_a_link_that_only_a_solution_uses_goes_with_it():
+    page = "Ask[^both] for `a[key]`.\n\n:::{solution} a\nSee[^both][^own], and [this][Key].\n:::"
+    below = (
+        "[^both]: Shared, with [a link].\n\n[^own]: 4141\n\n    4141, and [more].\n\nThe end.\n\n"
+        "[key]: https://example.org/4141\n[more]:\n  https://example.org/4141\n"
+        "[a link]: https://example.org/shared\n[unused]: https://example.org/unused"
+    )
+    for cells in [text(page), text(below)], [text(f"{below}\n\n{page}")]:
+        full, student, _, _ = split_cells(*cells)
+        left = "\n".join(cell.source for cell in student.cells)
+        assert "4141" not in left and full.cells == cells
+        assert all(words in left for words in ("Shared", "The end.", "/shared", "/unused"))
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        code("a = 1  # SOLUTION"),
+        code("a = 1  # SOLUTION NO PROMPT"),
+        code(BARE, nbgrader=ANSWER),
+        text(":::{solution} a\nOne.\n:::"),
+    ],
+)
+def test_students_get_saved_outputs_only_above_the_first_answer(answer):
+    def saved(said):
+        outputs = [new_output("stream", text=said)]
+        return new_code_cell("print(a)", outputs=outputs, execution_count=1)
+
+    above, below = saved("shown"), saved("4141")
+    full, student, _, _ = split_cells(above, answer, below)
+    assert student.cells[0] == above and full.cells[-1] == below
+    assert student.cells[-1].outputs == [] and student.cells[-1].execution_count is None

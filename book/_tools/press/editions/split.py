@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from nbformat import NotebookNode
 
-from press.editions import marks, remarks
+from press.editions import definitions, kept, marks, remarks, stubs
 from press.editions.in_code import split_code
 from press.editions.in_prose import split_prose
 from press.editions.versions import YOUR_ANSWER, YOUR_CODE, Versions, joined
 from press.notes import Remark
-from press.pages import prose
 from press.pages.page import Page
 
 
@@ -24,19 +23,27 @@ def _is_answer(cell: NotebookNode) -> bool:
     return _tagged(cell, "solution") or bool(cell.metadata.get("nbgrader", {}).get("solution"))
 
 
-def _for_students(cell: NotebookNode, source: str) -> NotebookNode:
-    """`cell` with this source, and with nothing else that could show what has gone."""
-    copied = copy.deepcopy(cell)
-    copied.source = source
-    if source != cell.source:  # a caption may describe the answer
-        tags = [tag for tag in cell.metadata.get("tags", []) if tag.lower() != "solution"]
-        copied.metadata = {"place": cell.metadata.place} | ({"tags": tags} if tags else {})
-    if "attachments" in cell:
-        shown = prose.images(source)
-        copied.attachments = {
-            k: v for k, v in cell.attachments.items() if f"attachment:{k}" in shown
-        }
-    return copied
+def _is_stub_already(cell: NotebookNode) -> bool:
+    return _is_answer(cell) and stubs.is_stub(cell)
+
+
+def _read_marks(notebook: NotebookNode) -> tuple[list[Versions], list[str], bool]:
+    """Each cell's lines, the source that students get, and whether a solution-start stays open."""
+    all_versions, sources = [], []
+    in_solution = False
+    for number, cell in enumerate(notebook.cells, 1):
+        versions = Versions(cell.source, _tagged(cell, "public"))
+        if why := marks.fault_of(cell):
+            versions.doubt(0, why)
+        if cell.cell_type == "code":
+            split_code(versions)
+        else:
+            may_quote = "nbgrader" not in cell.metadata
+            next_goes = number < len(notebook.cells) and _is_answer(notebook.cells[number])
+            in_solution = split_prose(versions, in_solution, may_quote, next_goes)
+        all_versions.append(versions)
+        sources.append(_left_of(cell, versions, in_solution))
+    return all_versions, sources, in_solution
 
 
 def _left_of(cell: NotebookNode, versions: Versions, in_solution: bool) -> str:
@@ -46,12 +53,37 @@ def _left_of(cell: NotebookNode, versions: Versions, in_solution: bool) -> str:
     # nbgrader clears the whole of an answer's cell, unless it finds its own mark there.
     has_region = versions.has_answer and "BEGIN SOLUTION" in cell.source
     if _tagged(cell, "solution") or (_is_answer(cell) and not has_region):
-        if in_solution or not left.strip():
+        if not cell.source.strip():
+            return cell.source
+        if (in_solution or not left.strip()) and not kept.is_known_to_nbgrader(cell):
             return ""
+        if _is_stub_already(cell) and not in_solution:
+            return left
         return YOUR_CODE if is_code else YOUR_ANSWER
     if is_code and in_solution and not versions.has_answer:
         return ""
     return left
+
+
+def _student_cells(notebook: NotebookNode, sources: list[str]) -> dict[int, NotebookNode]:
+    """The cells that students get, by their index in `notebook`, given what is left of each."""
+    cells = {}
+    after_an_answer = False  # from there on, a saved output may show one
+    lacks_code = False  # from there on, a cell may fail
+    tidied = definitions.without_orphans(notebook.cells, sources)
+    for index, cell in enumerate(notebook.cells):
+        lost_an_answer = sources[index] != cell.source
+        if lost_an_answer or _is_stub_already(cell):
+            after_an_answer = True
+            lacks_code = lacks_code or cell.cell_type == "code"
+        source = tidied[index]
+        if source.strip() or source == cell.source or kept.is_known_to_nbgrader(cell):
+            cells[index] = kept.of_cell(cell, source, lost_an_answer)
+            if after_an_answer and cell.cell_type == "code":
+                cells[index].outputs, cells[index].execution_count = [], None
+            if lacks_code:
+                cells[index].metadata["may_fail"] = True
+    return cells
 
 
 class Editions(NamedTuple):
@@ -75,36 +107,19 @@ def editions(page: Page) -> Editions:
 
 def split(notebook: NotebookNode, name: str) -> Editions:
     """Both editions of the `notebook` in the file `name`."""
-    full, student = copy.deepcopy(notebook), copy.deepcopy(notebook)
-    student.cells = []
-    questions, notes = [], []
+    all_versions, sources, in_solution = _read_marks(notebook)
+    cells = _student_cells(notebook, sources)
+    full, student = copy.deepcopy(notebook), kept.of_notebook(notebook, list(cells.values()))
     all_public = any(marks.PUBLIC.search(cell.source) for cell in notebook.cells)
-    in_solution = False  # whether a solution-start is open
-    lacks_code = False  # whether students lack any of the code so far
-    for number, (cell, shown) in enumerate(zip(notebook.cells, full.cells), 1):
-        versions = Versions(cell.source, _tagged(cell, "public"))
-        if why := marks.fault_of(cell):
-            versions.doubt(0, why)
-        if cell.cell_type == "code":
-            split_code(versions)
-        else:
-            next_goes = number < len(notebook.cells) and _is_answer(notebook.cells[number])
-            may_quote = "nbgrader" not in cell.metadata
-            in_solution = split_prose(versions, in_solution, may_quote, next_goes)
+    questions, notes = [], []
+    for index, (cell, versions) in enumerate(zip(notebook.cells, all_versions)):
+        left = sources[index]
+        full.cells[index].source = joined(versions.full)
+        if cell.cell_type == "code" and left != cell.source and left.strip():
+            full.cells[index].metadata["stub"] = left
         if question := remarks.question(name, cell, versions, all_public):
             questions.append(question)
         notes += remarks.notes(name, cell, versions, all_public)
-
-        shown.source = joined(versions.full)
-        left = _left_of(cell, versions, in_solution)
-        is_stub = cell.cell_type == "code" and left != cell.source
-        lacks_code = lacks_code or is_stub
-        if left.strip() or left == cell.source:
-            student.cells.append(_for_students(cell, left))
-            if is_stub:
-                shown.metadata["stub"] = left
-            if lacks_code:
-                student.cells[-1].metadata["may_fail"] = True
     if in_solution:
         questions.append(Remark(name, "", "Give its last solution-start a solution-end."))
     return Editions(full, student, questions, notes)

@@ -82,7 +82,9 @@ def new_parser(options: MdParserConfig, renderer: Any = RendererHTML) -> Markdow
 
 @cache
 def _parser() -> MarkdownIt:
-    return new_parser(settings.markdown())
+    parser = new_parser(settings.markdown())
+    parser.options["inline_definitions"] = True  # a link's definition is then a token too
+    return parser
 
 
 def directive(token: Token) -> str:
@@ -117,7 +119,8 @@ def is_for_browsers(html: str) -> bool:
 def _walk(found: list[Token], place: range, first: int) -> Iterator[Token]:
     """Tokens that were parsed from line `first` on. One without lines gets those of `place`."""
     for token in found:
-        if token.map and token.block:
+        is_block = token.block or token.type == "footnote_reference_open"  # which does not say so
+        if token.map and is_block:
             place = range(first + token.map[0], first + token.map[1])
         token.map = [place.start, place.stop]
         yield token
