@@ -197,6 +197,8 @@ ORDINARY = [
     text("\\begin{align}\na &= 1\n\\end{align}"),
     code("x = 1", tags=["hide-input"], nbgrader=TESTS, jupyter={"source_hidden": True}),
 ]
+#: The titles among those that have the word "solution", and so get a note.
+TITLES = ["# the solution is", "# Solution of the", "## The solution is", "**The weak solution.**"]
 SPELLINGS = {
     "as it is": lambda source: source,
     "tabs": lambda source: source.replace("    ", "\t").replace("  #", "\t#"),
@@ -294,7 +296,10 @@ def test_a_comment_that_may_be_a_mark_by_chance_hides_and_has_a_note(tmp_path):
 def test_ordinary_words_stop_nothing(cell, tmp_path):
     full, student, questions, notes = both(new_notebook(cells=[cell]), tmp_path)
     assert [kept.source for kept in full.cells + student.cells] == [cell.source] * 2
-    assert not questions and not notes
+    assert not questions
+    assert [note.place for note in notes] == [
+        "cell 1, line 1" for title in TITLES if title in cell.source
+    ]
 
 
 def test_every_doubtful_cell_is_reported_at_once_with_the_mark_that_was_meant(tmp_path):

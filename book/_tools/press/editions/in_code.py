@@ -95,8 +95,11 @@ def _hide(cell: Versions, gaps: list[Gap], default_prompt: list[str]) -> None:
         cell.hide(gap.lines, "\n".join(prompt) or None)
 
 
-def split_code(cell: Versions) -> None:
-    """Honour the marks in a cell's comments. In a cell that is not Python only regions count."""
+def split_code(cell: Versions, labelled: set[int]) -> None:
+    """Honour the marks in a cell's comments. In a cell that is not Python only regions count.
+
+    The `labelled` lines are left to the rule for labels, unless they are another tool's marks.
+    """
     parsed = code.parse(cell.source)
     comments = parsed.comments if parsed else dict(enumerate(cell.lines))
     alone = {i: text for i, text in comments.items() if text.strip() == cell.lines[i].strip()}
@@ -106,7 +109,9 @@ def split_code(cell: Versions) -> None:
 
     for line, text in enumerate(cell.full):
         comment = comments.get(line, "") if text == cell.lines[line] else ""
-        if text and (why := marks.fault_in(text, comment)):
+        if not text or (line in labelled and not marks.is_theirs(text)):
+            continue
+        if why := marks.fault_in(text, comment):
             cell.doubt(line, why)
 
     # What goes without a prompt leaves nothing, unless that would leave a block empty.

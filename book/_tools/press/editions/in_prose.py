@@ -1,7 +1,7 @@
 """Take the marked answers out of a cell of prose."""
 
 from press.editions import marks
-from press.editions.versions import YOUR_ANSWER, Versions, indent_of, joined, regions
+from press.editions.versions import YOUR_ANSWER, Versions, indent_of, regions
 from press.pages import prose
 
 
@@ -46,10 +46,10 @@ def _without_quotations(cell: Versions) -> list[str]:
     return lines
 
 
-def split_prose(cell: Versions, in_solution: bool, may_quote: bool, next_goes: bool) -> bool:
+def split_prose(cell: Versions, in_solution: bool, may_quote: bool, labelled: set[int]) -> bool:
     """Honour the marks in prose. Returns whether a solution-start is still open at its end.
 
-    `next_goes` says whether the next cell is an answer as a whole.
+    The `labelled` lines are left to the rule for labels, though they may look like marks.
     """
     for line, text in enumerate(cell.lines):  # said first, as it explains all the other marks
         if marks.is_otter_master(text):
@@ -58,15 +58,7 @@ def split_prose(cell: Versions, in_solution: bool, may_quote: bool, next_goes: b
     in_solution = _hide_directives(cell, in_solution)
 
     unread = _without_quotations(cell) if may_quote else list(cell.lines)
-    # A label such as "Solution" may stand only above a place that is left for the student's own.
-    for line, label in prose.labels(cell.source):
-        if cell.students_see(line) and marks.labels_an_answer(label):
-            beside = cell.lines[line].replace(label, "").strip("#*_:. ")
-            below = f"{beside}\n{joined(cell.student[line + 1 :]).strip()}".strip()
-            if not (below.startswith(YOUR_ANSWER) or (next_goes and not below)):
-                cell.doubt(line, "What follows this label has no mark.")
-            unread[line] = ""
     for line, text in enumerate(unread):
-        if cell.students_see(line) and (why := marks.fault_in(text)):
+        if cell.students_see(line) and line not in labelled and (why := marks.fault_in(text)):
             cell.doubt(line, why)
     return in_solution

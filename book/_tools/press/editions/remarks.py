@@ -67,8 +67,15 @@ def notes(name: str, cell: NotebookNode, versions: Versions, all_public: bool) -
             f"To show it, {_how_to_show(name, cell)}. If it is meant, use capitals."
         )
         found.append(Remark(name, _place(cell, line), text))
-    if versions.is_public or all_public:
+    is_check = "check" in cell.metadata.get("tags", [])  # it speaks of the student's answer
+    if versions.is_public or all_public or is_check:
         return found
+    for line in sorted(versions.mentions - {doubt.line for doubt in versions.doubts}):
+        text = (
+            f"Students see what follows `{versions.lines[line].strip():.100}`. If it is an answer, "
+            f"mark it. If not, {_how_to_show_all(name, cell)}."
+        )
+        found.append(Remark(name, _place(cell, line), text))
     if cell.cell_type == "code" and _FILLED_IN.search(joined(versions.student)):
         text = "Students see the code below a comment <FILL IN>. If it is an answer, mark it."
         found.append(Remark(name, cell.metadata.place, text))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nbformat import NotebookNode
 
-from press.editions import definitions, kept, marks, remarks, stubs
+from press.editions import definitions, kept, labels, marks, remarks, stubs
 from press.editions.in_code import split_code
 from press.editions.in_prose import split_prose
 from press.editions.versions import YOUR_ANSWER, YOUR_CODE, Versions, joined
@@ -31,16 +31,16 @@ def _read_marks(notebook: NotebookNode) -> tuple[list[Versions], list[str], bool
     """Each cell's lines, the source that students get, and whether a solution-start stays open."""
     all_versions, sources = [], []
     in_solution = False
-    for number, cell in enumerate(notebook.cells, 1):
+    for cell in notebook.cells:
         versions = Versions(cell.source, _tagged(cell, "public"))
         if why := marks.fault_of(cell):
             versions.doubt(0, why)
+        labelled = labels.lines_of_labels(cell)
         if cell.cell_type == "code":
-            split_code(versions)
+            split_code(versions, labelled)
         else:
             may_quote = "nbgrader" not in cell.metadata
-            next_goes = number < len(notebook.cells) and _is_answer(notebook.cells[number])
-            in_solution = split_prose(versions, in_solution, may_quote, next_goes)
+            in_solution = split_prose(versions, in_solution, may_quote, labelled)
         all_versions.append(versions)
         sources.append(_left_of(cell, versions, in_solution))
     return all_versions, sources, in_solution
@@ -111,12 +111,15 @@ def split(notebook: NotebookNode, name: str) -> Editions:
     cells = _student_cells(notebook, sources)
     full, student = copy.deepcopy(notebook), kept.of_notebook(notebook, list(cells.values()))
     all_public = any(marks.PUBLIC.search(cell.source) for cell in notebook.cells)
+    next_cells = dict(zip(cells, student.cells[1:]))
     questions, notes = [], []
     for index, (cell, versions) in enumerate(zip(notebook.cells, all_versions)):
         left = sources[index]
         full.cells[index].source = joined(versions.full)
         if cell.cell_type == "code" and left != cell.source and left.strip():
             full.cells[index].metadata["stub"] = left
+        if left == joined(versions.student):  # or else it went as a whole, with its titles
+            labels.check(cell, versions, next_cells.get(index))
         if question := remarks.question(name, cell, versions, all_public):
             questions.append(question)
         notes += remarks.notes(name, cell, versions, all_public)

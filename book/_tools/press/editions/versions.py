@@ -27,6 +27,7 @@ class Versions:
     has_answer: bool = False  # whether the student is left something to fill in
     doubts: list[Doubt] = field(default_factory=list)
     by_chance: list[int] = field(default_factory=list)  # lines whose mark may be a mere comment
+    mentions: set[int] = field(default_factory=set)  # lines whose title may stand above an answer
 
     def __post_init__(self) -> None:
         self.lines = self.source.split("\n")

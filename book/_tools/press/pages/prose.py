@@ -139,6 +139,11 @@ def tokens(text: str) -> tuple[Token, ...]:
     return tuple(_walk(_parser().parse(text + "\n"), range(0), 0))
 
 
+def inline_tokens(text: str) -> Iterator[Token]:
+    """The tokens of a text that is only part of a line, such as a directive's argument."""
+    return _walk(_parser().parseInline(text), range(0), 0)
+
+
 def headings(text: str) -> list[tuple[str, str]]:
     """The tag and the text of each heading that is not inside a list, a box or the like."""
     if not re.search("[#=-]", text):  # which spares most cells a parse
@@ -159,24 +164,6 @@ def title_of(notebook: NotebookNode) -> str:
                 if tag == "h1" and text:
                     return text
     return ""
-
-
-def labels(text: str) -> Iterator[tuple[int, str]]:
-    """Each heading, each <summary> and each emphasis that leads a line, with its line's number."""
-    found = [token for token in tokens(text) if token.type != "text" or token.content.strip()]
-    for before, token, after in zip([None, *found], found, found[1:]):
-        tag = token.content.lower().strip("<>") if token.type == "html_inline" else token.tag
-        leads = before is None or before.type in (
-            "inline",
-            "html_block",
-            "html_inline",
-            "softbreak",
-        )
-        opens = token.nesting == 1 or token.type == "html_inline"
-        heading = tag in ("summary", "h1", "h2", "h3", "h4", "h5", "h6")
-        if opens and (heading or (leads and tag in ("strong", "em", "b", "i"))):
-            place = [i for i in lines(token) if after.content in text.split("\n")[i]]
-            yield next(iter(place), lines(token).start), after.content
 
 
 def evals(text: str) -> list[str]:
