@@ -1,26 +1,16 @@
-"""The time for point values, today and in release 0.2. Run alone, it prints one set of times."""
+"""The time for point values."""
 
-import io
-import json
 import math
-import os
-import subprocess
 import sys
-import tarfile
-import tempfile
 import timeit
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from icefish import Disc, LineMode, Strip, solve
 from icefish.tables import Table
 
-ROOT = Path(__file__).resolve().parents[2]
-#: The commit of 0.2, whose point values no later release may be much slower than.
-BASELINE = "8f6e144"
 MODES: dict[str, Callable[[], LineMode]] = {
     "disc, Bo = 10": lambda: solve(Disc(1), 10)[0],
     "disc, Bo = ∞": lambda: solve(Disc(1), math.inf)[0],
@@ -47,41 +37,12 @@ def _afresh(make: Callable[[], LineMode]) -> float:
     return timeit.timeit(lambda: make().high_spot(), number=1)
 
 
-def seconds() -> dict[str, dict[str, float]]:
-    """The best time of each call on each mode, for whichever icefish is imported."""
-    times: dict[str, dict[str, float]] = {}
-    for name, make in MODES.items():
-        times[name], mode = {_SPOT: min(_afresh(make) for _ in range(5))}, make()
-        for call, work in CALLS.items():
-            try:
-                times[name][call] = min(timeit.repeat(partial(work, mode), number=1, repeat=7))
-            except ValueError:  # 0.2 had no potential in a well
-                times[name][call] = math.nan
-    return times
-
-
 def point_values() -> Table:
-    """Today's milliseconds, and their ratio to the baseline's. The two take turns."""
-    with tempfile.TemporaryDirectory() as old:
-        command = ["git", "archive", BASELINE, "icefish"]
-        archive = subprocess.run(command, cwd=ROOT, capture_output=True)
-        if archive.returncode:
-            raise SystemExit(f"This needs the commit {BASELINE}, so use a clone with its history.")
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(old, filter="data")
-
-        def run(package: Path | str) -> dict[str, dict[str, float]]:
-            environment = os.environ | {"PYTHONPATH": str(package), "OPENBLAS_NUM_THREADS": "1"}
-            return json.loads(subprocess.check_output([sys.executable, __file__], env=environment))
-
-        turns = [(run(ROOT), run(old)) for _ in range(3)]
-
-    def entry(name: str, call: str) -> str:
-        now, then = (min(turn[i][name][call] for turn in turns) for i in (0, 1))
-        return f"{1000 * now:.3g}" + ("" if math.isnan(then) else f" (×{now / then:.2f})")
-
-    calls = [*CALLS, _SPOT]
-    return Table(["mode", *calls], [(name, *(entry(name, c) for c in calls)) for name in MODES])
-
-
-if __name__ == "__main__":
-    print(json.dumps(seconds()))
+    """The best milliseconds of each call on each mode."""
+    rows = []
+    for name, make in MODES.items():
+        spot, mode = min(_afresh(make) for _ in range(15)), make()
+        works = [partial(work, mode) for work in CALLS.values()]
+        seconds = [min(timeit.repeat(work, number=1, repeat=21)) for work in works]
+        rows.append((name, *(1000 * each for each in [*seconds, spot])))
+    return Table(["mode", *CALLS, _SPOT], rows, ".3g")
