@@ -235,14 +235,15 @@ def test_the_pdf_for_students_has_no_answer_and_is_searched_too(empty_book):
         "So $\\nosuch{x}$.\n\n:::{solution} ex\nIt is 4242.\n:::"  # printed as it was typed
     )
     prose = "# Lab\n\n```{literalinclude} private_ref.py\n```\n```{literalinclude} given.py\n```"
-    book.notebook("lab", prose, unsettable, f"{answer}  # SOLUTION", "print('shown', end='')")
+    marked = f"### BEGIN SOLUTION\n{answer}\n### END SOLUTION"
+    book.notebook("lab", prose, unsettable, marked, "print('shown', end='')")
     book.write("book/private_ref.py", "x = 4343")
     book.write("book/given.py", "x = 4444")
     book.contents("lab")
     assert "Kept back book/private_ref.py" in book.built("pdf", EDITION="student")
     assert not (book.root / "_build/icefish.pdf").exists()
     text = book.run("pdftotext", "_build/icefish-student.pdf", "-")[1]
-    assert all(words in text for words in ("student edition", "nosuch", "4444", "the_period"))
+    assert all(words in text for words in ("student edition", "nosuch", "4444", "YOUR CODE"))
     assert not any(number in text for number in ("4141", "4242", "4343"))
 
     book.write("book/given.py", answer)

@@ -122,7 +122,8 @@ class Gate:
         ways = _ways(path, self.root)
         if private := next(filter(is_private, ways), None):
             where = "" if private == ways[0] else f", as it leads to {private.as_posix()}"
-            return f"it is private{where}. To release it, use names that do not start so."
+            release = f"To release it, let no name in its path start with `{PRIVATE}`."
+            return f"it is private{where}. {release}"
         if chapter := self._written.get(path.resolve()):
             release = "To release it, have the chapter write under another name."
             return f"{chapter} writes it, so it may hold an answer. {release}"

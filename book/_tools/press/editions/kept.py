@@ -21,13 +21,7 @@ _NOTEBOOK_KEYS = {
     *("mystnb", "execution", "file_format"),  # MyST-NB's
     *("myst", "substitutions", "html_meta", "title"),  # MyST's
     *("author", "authors", "organization", "address", "contact", "version", "revision"),
-    *(
-        "status",
-        "date",
-        "copyright",
-        "dedication",
-        "abstract",
-    ),  # which MyST shows, as docutils does
+    *("status", "date", "copyright", "dedication", "abstract"),  # which MyST shows
     *("orphan", "tocdepth", "nocomments", "nosearch", "no-search"),  # Sphinx's
     *("sd_hide_title", "html_theme.sidebar_secondary.remove"),  # Jupyter Book's theme's
     "extras",  # our own
