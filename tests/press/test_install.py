@@ -32,7 +32,8 @@ def test_the_package_installs_from(how, tmp_path):
         git("-C", origin, "commit", "-q", "--allow-empty", "-m", "Begin")
         git("-C", origin, "add", "--all")
         git("-C", origin, "commit", "-q", "-m", "Add the files")
-        git("clone", "-q", *["--depth=1"] * (how == "depth 1"), origin.as_uri(), copy)
+        options = ["--depth=1"] if how == "depth 1" else []
+        git("clone", "-q", *options, origin.as_uri(), copy)
 
     command = ["bash", copy / ".ci/install", sys.executable]
     with subprocess.Popen(

@@ -51,7 +51,8 @@ def build_lite(root: Path, target: Path) -> None:
 
     # The query keeps a cache from answering with the wheel of an earlier edition.
     package = target / "pypi" / wheels.wheel_name()
-    latest = {"wheel": f"{package.name}?edition={digest({package.name: package})[:8]}"}
+    edition = digest({package.name: package})[: wheels.HASH_DIGITS]
+    latest = {"wheel": f"{package.name}?edition={edition}"}
     package.with_name("icefish.json").write_text(json.dumps(latest))
 
     # latest.js tells the file list from a link by the referrer, which a host might withhold.
@@ -81,7 +82,7 @@ def add_files(notebooks: list[Path], target: Path) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     for notebook in notebooks:
-        edition = hashlib.sha256(notebook.read_bytes()).hexdigest()[:8]
+        edition = hashlib.sha256(notebook.read_bytes()).hexdigest()[: wheels.HASH_DIGITS]
         shutil.copy2(notebook, folder / f"{notebook.stem}-{edition}.ipynb")
     files = [entry(path, path.name, "notebook") for path in sorted(folder.iterdir())]
     listing = entry(folder, "", "directory") | {"format": "json", "content": files}
@@ -101,13 +102,15 @@ def finish(app: Sphinx, exception: Exception | None) -> None:
 
     # It is the same for both editions, so it is built once, into the store.
     settings = digest({name: ROOT / name for name in ("pyproject.toml", "LICENSE")})
-    facts = (
+    cache_key = (
         inputs(),
         settings,
         folder_digest(Path(__file__).parent),
         os.getenv("ICEFISH_PYODIDE_URL"),
     )
-    stamp = f".made-from-{hashlib.sha256(str(facts).encode()).hexdigest()[:16]}"
+    stamp = (
+        f".made-from-{hashlib.sha256(str(cache_key).encode()).hexdigest()[: wheels.HASH_DIGITS]}"
+    )
     if not (target / stamp).exists():
         if not (STORE / "lite" / stamp).exists():
             build_lite(ROOT, STORE / "lite")

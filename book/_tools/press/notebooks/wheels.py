@@ -23,9 +23,11 @@ PLATFORM = "pyemscripten_2026_0_wasm32"
 #: Notebooks from this release ask for the wheel by its name, so today's package has that name too.
 FIRST_RELEASE = "0.2.0"
 #: The sites of these linked to their wheels by name, and so those addresses stay.
-_LINKED = ("0.3.0", "0.4.0", "0.5.0")
+_LINKED_RELEASES = ("0.3.0", "0.4.0", "0.5.0")
 #: The modules that the kernel's Pyodide can load. The site's tests hold this against it too.
-_LIST = Path(__file__).with_name("pyodide.txt")
+_PYODIDE_MODULES = Path(__file__).with_name("pyodide.txt")
+#: So many digits of a hash go in a name or an address, to tell one edition of a file from the next.
+HASH_DIGITS = 8
 
 
 def wheel_name(release: str = __version__) -> str:
@@ -35,7 +37,7 @@ def wheel_name(release: str = __version__) -> str:
 
 def pyodide_modules() -> set[str]:
     """What a reader's browser can import, beside Python's own library and the site's wheels."""
-    return set(_LIST.read_text(encoding="utf-8").split())
+    return set(_PYODIDE_MODULES.read_text(encoding="utf-8").split())
 
 
 def from_npm(package: str, file: str) -> bytes:
@@ -44,7 +46,10 @@ def from_npm(package: str, file: str) -> bytes:
         command = ["npm", "pack", "--silent", "--prefer-offline", package]
         subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
         with tarfile.open(next(Path(folder).glob("*.tgz"))) as archive:
-            return (archive.extractfile(f"package/{file}") or sys.exit(1)).read()
+            member = archive.extractfile(f"package/{file}")
+            if member is None:
+                raise SystemExit(f"{file} is not a file in npm's package {package}")
+            return member.read()
 
 
 def pyodide_lock() -> dict[str, Any]:
@@ -74,7 +79,7 @@ def libraries() -> list[Path]:
 
 def build_package(root: Path, folder: Path) -> None:
     """Put the package and its installer in `folder`, under its own version and earlier ones."""
-    for release in {__version__, FIRST_RELEASE, *_LINKED}:
+    for release in {__version__, FIRST_RELEASE, *_LINKED_RELEASES}:
         settings = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))
         settings["project"] |= {"version": release, "dynamic": []}
         for key in ("readme", "urls"):  # which may lead students to the repository
@@ -90,5 +95,5 @@ def build_package(root: Path, folder: Path) -> None:
 def rewrite_list() -> None:
     """Bring pyodide.txt up to date, which takes npm."""
     found = {name for entry in pyodide_lock()["packages"].values() for name in entry["imports"]}
-    text = textwrap.fill(" ".join(sorted(found)), 100, break_on_hyphens=False)
-    _LIST.write_text(f"{text}\n", encoding="utf-8")
+    text = textwrap.fill(" ".join(sorted(found)), width=100, break_on_hyphens=False)
+    _PYODIDE_MODULES.write_text(f"{text}\n", encoding="utf-8")

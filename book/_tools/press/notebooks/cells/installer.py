@@ -64,35 +64,54 @@ def _pip_install(*arguments: object) -> None:
         site.addsitedir(site.getusersitepackages())
 
 
+def _metadata_folder(wheel: zipfile.ZipFile) -> zipfile.Path:
+    (folder,) = (path for path in zipfile.Path(wheel).iterdir() if path.name.endswith(".dist-info"))
+    return folder
+
+
+def _missing_libraries(wheel: zipfile.ZipFile, extras: list[str]) -> list[Requirement]:
+    """What the wheel and its `extras` require, and is absent or too old."""
+    missing = []
+    for line in metadata.PathDistribution(_metadata_folder(wheel)).requires or []:
+        library = Requirement(line)
+        if library.marker and not any(library.marker.evaluate({"extra": e}) for e in extras):
+            continue
+        if not library.specifier.contains(_version_of(library.name) or "0", prereleases=True):
+            missing.append(library)
+    return missing
+
+
+def _is_newer(home: Path, wheel: zipfile.ZipFile, file: Path) -> bool:
+    """Whether the package at `home` has a higher version than the wheel, or else came later."""
+    installed, offered = _version(home), _version(zipfile.Path(wheel, "icefish/"))
+    if installed != offered:
+        return installed > offered
+    return home.stat().st_mtime > file.stat().st_mtime
+
+
 def install(file: str | Path, extras: list[str]) -> None:
     """Install the libraries that are missing, and the wheel unless what is there is newer."""
     with zipfile.ZipFile(file) as wheel:
-        (about,) = (p for p in zipfile.Path(wheel).iterdir() if p.name.endswith(".dist-info"))
-        needs = map(Requirement, metadata.PathDistribution(about).requires or [])
-        missing = [
-            need
-            for need in needs
-            if (not need.marker or any(need.marker.evaluate({"extra": e}) for e in extras))
-            and not need.specifier.contains(_version_of(need.name) or "0", prereleases=True)
-        ]
-        restart = any(_version_of(need.name) for need in missing)  # an old one may be loaded
+        missing = _missing_libraries(wheel, extras)
+        restart = any(_version_of(library.name) for library in missing)  # an old one may be loaded
         if missing:
-            _pip_install(*(f"{need.name}{need.specifier}" for need in missing))
+            _pip_install(*(f"{library.name}{library.specifier}" for library in missing))
 
         home = _installed()
-        if home and (home.parent / "pyproject.toml").exists() or _has_same_files(wheel, home):
-            said = "icefish is ready."  # a copy of the project is its owner's to change
-        elif home and (_version(home), home.stat().st_mtime) > (
-            _version(zipfile.Path(wheel, "icefish/")),
-            Path(file).stat().st_mtime,
-        ):
-            said = "Kept the icefish that you have, which is newer than this wheel."
+        is_project = home is not None and (home.parent / "pyproject.toml").exists()
+        if is_project or _has_same_files(wheel, home):
+            message = "icefish is ready."  # a copy of the project is its owner's to change
+        elif home and _is_newer(home, wheel, Path(file)):
+            message = "Kept the icefish that you have, which is newer than this wheel."
         else:
+            name = _metadata_folder(wheel).name.replace(".dist-info", "-py3-none-any.whl")
             with tempfile.TemporaryDirectory() as folder:  # a browser may have renamed it
-                proper = Path(folder, about.name.replace(".dist-info", "-py3-none-any.whl"))
-                _pip_install("--force-reinstall", "--no-deps", shutil.copy(file, proper))
-            said = "Installed icefish."
-            restart |= "icefish" in sys.modules or not _has_same_files(wheel, _installed())
-    print(
-        said + " Now restart the kernel (in Colab, the session), and run this cell again." * restart
-    )
+                _pip_install(
+                    "--force-reinstall", "--no-deps", shutil.copy(file, Path(folder, name))
+                )
+            message = "Installed icefish."
+            if "icefish" in sys.modules or not _has_same_files(wheel, _installed()):
+                restart = True
+    if restart:
+        message += " Now restart the kernel (in Colab, the session), and run this cell again."
+    print(message)
