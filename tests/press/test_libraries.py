@@ -2,7 +2,7 @@
 
 import pytest
 from measures import missing, wheels_of
-from press.notebooks.first_cells import lacking_in_browser
+from press.notebooks.needs import lacking_in_browser
 from press.notebooks.wheels import pyodide_modules
 
 
