@@ -11,9 +11,9 @@ from urllib.parse import unquote
 
 from bs4 import BeautifulSoup, Comment, Tag
 from docutils import nodes
-from sphinx.application import Sphinx
 
 from press.pages.embedding import embedded
+from press.site.complaints import LINES_PER_CELL
 from press.site.markdown import MARK, html_to_markdown
 
 #: The parts of a page that are of use only on the site.
@@ -32,11 +32,31 @@ class Piece(NamedTuple):
     text: str
 
 
-def mark_cells(app: Sphinx, doctree: nodes.document) -> None:
+def mark_code_cells(doctree: nodes.document) -> None:
     """Carry each code cell's position in its notebook through to the HTML."""
     for node in doctree.findall(nodes.container):
         if node.get("nb_element") == "cell_code":
             node["classes"].append(f"{MARK}{node['cell_index']}")
+
+
+def mark_ends(doctree: nodes.document, index: int) -> None:
+    """Mark where the page shows a cell that is not code, if it does. Its nodes' lines tell."""
+    blocks = [
+        node
+        for node in doctree.findall(nodes.Element)
+        if isinstance(node.parent, nodes.document | nodes.section)
+        and not isinstance(node, nodes.section)
+        and (node.line or 0) // LINES_PER_CELL == index + 1
+    ]
+    if not blocks:
+        return
+    first, last = blocks[0], blocks[-1]
+    if isinstance(first, nodes.title):  # which must stay first in its section
+        first = first.parent
+    opening = nodes.raw("", f"<!--{MARK}open{index}-->", format="html")
+    closing = nodes.raw("", f"<!--{MARK}shut{index}-->", format="html")
+    first.parent.insert(first.parent.index(first), opening)
+    last.parent.insert(last.parent.index(last) + 1, closing)
 
 
 def _mark(soup: BeautifulSoup, text: str) -> Tag:

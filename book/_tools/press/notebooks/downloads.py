@@ -14,12 +14,12 @@ from sphinx.application import Sphinx
 
 from press import notes
 from press.notebooks import first_cells
-from press.notebooks.chapter_cells import folded, to_cells
-from press.notebooks.conversion import mark_cells, to_pieces
+from press.notebooks.chapter_cells import folded, mark_cells, to_cells, with_unique_ids
+from press.notebooks.conversion import to_pieces
 from press.notebooks.needs import declared_extras, extras_for, lacking_in_browser
 from press.notebooks.wheels import FIRST_RELEASE, wheel_name
 from press.pages.files import files_of
-from press.pages.page import page_at
+from press.pages.page import Page, page_at
 from press.site.markdown import MARK
 
 #: Whatever the teacher's kernel is called, a reader's Jupyter has one of this name.
@@ -44,11 +44,10 @@ def notebook_names(pages: set[str]) -> dict[str, str]:
     return names
 
 
-def _write(path: Path, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
+def _write(path: Path, page: Page, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
     """Save a notebook. The same cells give the same file."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    for number, cell in enumerate(cells):
-        cell.id = f"cell-{number}"
+    cells = with_unique_ids(cells, {cell.id for cell in page.notebook.cells})
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
 
 
@@ -77,7 +76,9 @@ def add_notebooks(
     if files:
         cells.insert(0, folded(first_cells.with_files(name, page, files)))
     download = f"_notebooks/{name}.ipynb"
-    _write(Path(app.outdir, download), [folded(first_cells.in_download(extras)), *cells], _KERNEL)
+    _write(
+        Path(app.outdir, download), page, [folded(first_cells.in_download(extras)), *cells], _KERNEL
+    )
 
     def link(path: str, text: str, attributes: str = "") -> str:
         return f'<a {attributes}href="{context["pathto"](path, resource=True)}">{text}</a>'
@@ -95,7 +96,12 @@ def add_notebooks(
     else:
         _clear_outputs(cells)  # so that every number a reader sees there is their own
         first = nbformat.v4.new_code_cell(first_cells.in_browser(extras, files))
-        _write(lite, [nbformat.v4.new_markdown_cell(_ABOUT_SAVING), first, *cells], _BROWSER_KERNEL)
+        _write(
+            lite,
+            page,
+            [nbformat.v4.new_markdown_cell(_ABOUT_SAVING), first, *cells],
+            _BROWSER_KERNEL,
+        )
         address = f"lite/notebooks/index.html?path={quote(lite.name)}"
         offers = [
             link(address, "Run in your browser", 'class="icefish-run" '),
