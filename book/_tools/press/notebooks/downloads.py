@@ -1,6 +1,7 @@
 """Offer each chapter as a notebook: one to download, and one that runs in the browser."""
 
 import hashlib
+import html
 import re
 from collections import Counter
 from pathlib import Path
@@ -16,7 +17,13 @@ from press import notes
 from press.notebooks import first_cells
 from press.notebooks.chapter_cells import folded, mark_cells, to_cells, with_unique_ids
 from press.notebooks.conversion import to_pieces
-from press.notebooks.needs import declared_extras, extras_for, lacking_in_browser
+from press.notebooks.needs import (
+    declared_extras,
+    lacking_in_browser,
+    language_of,
+    libraries_for,
+    needs_of,
+)
 from press.notebooks.wheels import FIRST_RELEASE, wheel_name
 from press.pages.files import files_of
 from press.pages.page import Page, page_at
@@ -44,17 +51,61 @@ def notebook_names(pages: set[str]) -> dict[str, str]:
     return names
 
 
-def _write(path: Path, page: Page, cells: list[NotebookNode], kernel: dict[str, str]) -> None:
+def _write(path: Path, page: Page, cells: list[NotebookNode], metadata: dict[str, Any]) -> None:
     """Save a notebook. The same cells give the same file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     cells = with_unique_ids(cells, {cell.id for cell in page.notebook.cells})
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), path)
 
 
 def _clear_outputs(cells: list[NotebookNode]) -> None:
     for cell in cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
+
+
+def write_notebooks(
+    page: Page,
+    files: dict[str, Path],
+    executed: NotebookNode,
+    cells: list[NotebookNode],
+    download: Path,
+    lite: Path,
+) -> list[str]:
+    """Save a chapter's `cells` as a `download`, and at `lite` if they can run in a browser.
+
+    Returns what a browser lacks for that.
+    """
+    lite.unlink(missing_ok=True)
+    if (language := language_of(page.notebook)) != "python":
+        metadata = page.notebook.metadata
+        kernel = {key: metadata[key] for key in ("kernelspec", "language_info") if key in metadata}
+        _write(download, page, cells, kernel)
+        if any(path.is_file() for path in files.values()):
+            message = "Only a download in Python holds its files. Link to each, so readers get it."
+            notes.note(page.name, "", message)
+        return [language]
+
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    declared = declared_extras(page, executed)
+    needs = needs_of(code, files, declared, executed.metadata.get("loaded", []))
+    if files:
+        cells = [folded(first_cells.with_files(download.stem, page, files)), *cells]
+    first = first_cells.in_download(needs, libraries_for(page, needs.modules))
+    _write(download, page, [folded(first), *cells] if first else cells, {"kernelspec": _KERNEL})
+
+    if lacking := lacking_in_browser(code, files, needs.extras):
+        if lacking != lacking_in_browser([], {}, declared):  # or its author knows
+            absent = " or ".join(lacking)
+            message = f'It has no link "Run in your browser", since that would lack {absent}.'
+            notes.note(page.name, "", message)
+        return lacking
+    _clear_outputs(cells)  # so that every number a reader sees there is their own
+    above = [nbformat.v4.new_markdown_cell(_ABOUT_SAVING)]
+    if first := first_cells.in_browser(needs, code, files):
+        above.append(nbformat.v4.new_code_cell(first))
+    _write(lite, page, [*above, *cells], {"kernelspec": _BROWSER_KERNEL})
+    return []
 
 
 def add_notebooks(
@@ -65,43 +116,25 @@ def add_notebooks(
         return
     name = notebook_names(app.env.found_docs)[docname]
     page = page_at(app.srcdir, app.env.doc2path(docname))
-    files = files_of(page)
     saved = Path(app.outdir).parent / "jupyter_execute" / f"{docname}.ipynb"
     executed = nbformat.v4.reads(saved.read_text(encoding="utf-8"))
     images = {copy: Path(app.srcdir, source) for source, copy in app.builder.images.items()}
     cells = to_cells(to_pieces(context["body"], images), executed, page)
-    code = [cell.source for cell in cells if cell.cell_type == "code"]
-    declared = declared_extras(page, executed)
-    extras = extras_for(declared, set(executed.metadata.get("loaded", [])))
-    if files:
-        cells.insert(0, folded(first_cells.with_files(name, page, files)))
-    download = f"_notebooks/{name}.ipynb"
-    _write(
-        Path(app.outdir, download), page, [folded(first_cells.in_download(extras)), *cells], _KERNEL
+    download, lite = f"_notebooks/{name}.ipynb", Path(app.doctreedir, "lite", f"{name}.ipynb")
+    lacking = write_notebooks(
+        page, files_of(page), executed, cells, Path(app.outdir, download), lite
     )
 
     def link(path: str, text: str, attributes: str = "") -> str:
         return f'<a {attributes}href="{context["pathto"](path, resource=True)}">{text}</a>'
 
     download_link = link(quote(download), "Download the notebook", "download ")
-    lite = Path(app.doctreedir, "lite", f"{name}.ipynb")
-    if lacking := lacking_in_browser(code, files, extras):
-        lite.unlink(missing_ok=True)
-        absent = " or ".join(lacking)
-        offers = [f"This chapter cannot run in a browser, which does not have {absent}."]
-        offers.append(download_link)
-        if lacking != lacking_in_browser([], {}, declared):  # or its author knows
-            message = f'It has no link "Run in your browser", since that would lack {absent}.'
-            notes.note(page.name, "", message)
-    else:
-        _clear_outputs(cells)  # so that every number a reader sees there is their own
-        first = nbformat.v4.new_code_cell(first_cells.in_browser(extras, files))
-        _write(
-            lite,
-            page,
-            [nbformat.v4.new_markdown_cell(_ABOUT_SAVING), first, *cells],
-            _BROWSER_KERNEL,
+    if lacking:
+        why_not = (
+            f"This chapter cannot run in a browser, which does not have {' or '.join(lacking)}."
         )
+        offers = [html.escape(why_not), download_link]
+    else:
         address = f"lite/notebooks/index.html?path={quote(lite.name)}"
         offers = [
             link(address, "Run in your browser", 'class="icefish-run" '),

@@ -1,4 +1,4 @@
-"""The cells that go above a chapter in its notebooks. They bring icefish and the chapter's files.
+"""The cells that go above a chapter in its notebooks. They bring its libraries and its files.
 
 Readers keep these cells, so what they ask of the site is fixed for good: lite/pypi/icefish.json,
 whose entry "wheel" leads to the current package, and that wheel's script icefish/installer. The
@@ -12,7 +12,7 @@ import os
 import zipfile
 from pathlib import Path
 
-from press.notebooks.needs import helper_sources, imported
+from press.notebooks.needs import Needs, helper_sources, imported
 from press.notebooks.wheels import HASH_DIGITS, pyodide_modules
 from press.pages.page import Page
 
@@ -21,11 +21,20 @@ def _template(name: str) -> str:
     return (Path(__file__).parent / "cells" / f"{name}.py").read_text(encoding="utf-8")
 
 
-def in_browser(extras: list[str], files: dict[str, Path]) -> str:
-    """The first cell for the site's JupyterLite."""
-    # Pyodide fetches a library when a cell imports it, but not when a helper module does.
+def in_browser(needs: Needs, cells: list[str], files: dict[str, Path]) -> str:
+    """The first cell for the site's JupyterLite. It is empty if the chapter needs none."""
+    # Pyodide fetches a library when a cell imports it, but not when any other module does.
     wanted = imported(helper_sources(files), guarded=True)
+    wanted |= needs.modules - imported(cells, guarded=True)
     libraries = "".join(f"import {module}\n" for module in sorted(wanted & pyodide_modules()))
+    if needs.icefish or needs.extras:  # whose wheels the site has, and Pyodide does not
+        return _icefish_in_browser(needs.extras, libraries)
+    if libraries:
+        return f"# Run this cell first. It loads libraries into your browser.\n{libraries.rstrip()}"
+    return ""
+
+
+def _icefish_in_browser(extras: list[str], libraries: str) -> str:
     requirement = f"icefish[{','.join(extras)}]" if extras else "icefish"
     return f'''\
 # Run this cell first. It loads icefish into your browser, and installs nothing on your computer.
@@ -38,8 +47,17 @@ latest = await (await pyfetch(f"{{wheels}}/icefish.json", cache="no-store")).jso
 await piplite.install(f"{requirement} @ {{wheels}}/{{latest['wheel']}}")'''
 
 
-def in_download(extras: list[str]) -> str:
-    """The first cell for any other Jupyter."""
+def in_download(needs: Needs, libraries: dict[str, str]) -> str:
+    """The first cell for any other Jupyter. It is empty if the chapter needs none."""
+    parts = []
+    if libraries:  # this part has its own call of pip, since there may be no wheel to lend one
+        parts.append(f"{_template('libraries')}\n\ninstall_missing({libraries})")
+    if needs.icefish:
+        parts.append(_icefish_in_download(needs.extras))
+    return "\n\n".join(parts)
+
+
+def _icefish_in_download(extras: list[str]) -> str:
     site = os.environ.get("ICEFISH_SITE_URL", "").rstrip("/")
     if site and not site.startswith(("http://", "https://")):
         raise SystemExit(f"ICEFISH_SITE_URL must start with https:// or http://; got {site!r}")
