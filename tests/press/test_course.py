@@ -120,7 +120,7 @@ def test_only_the_evals_that_show_are_run_and_a_loaded_cell_is(course):
 
 
 def test_a_download_has_the_teachers_own_prose_with_its_images(course, browser):
-    cells = download(course, "lecture-20270115", browser).cells[1:]
+    cells = download(course, "lecture-20270115", browser).cells  # which needs no first cell
     for cell, written in zip(cells, course_notebooks.lecture()[:5]):
         assert cell.source == written.source or cell.source.count('src="data:image/png') == 2
     assert "image/png" in str(download(course, "homework #2", browser).cells[5].attachments)

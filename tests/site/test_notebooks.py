@@ -21,11 +21,14 @@ def sources(notebook, kind):
 def test_notebook_is_plain_and_complete(download, source):
     notebook = nbformat.read(download, 4)
     nbformat.validate(notebook)
-    first, *code = sources(notebook, "code")
+    code = sources(notebook, "code")
+    first = code.pop(0) if code[0].startswith("# Run this cell first") else ""
     cells = [cell for cell in editions(source).full.cells if cell.cell_type == "code"]
     written = {cell.source for cell in cells} | {c.metadata.get("stub", c.source) for c in cells}
     assert set(code[bool(files_of(source)) :]) == written
-    assert first.startswith("# Run this cell first") and len(first.splitlines()) < 30
+    if any("icefish" in imports(cell) for cell in code):
+        assert "icefish/installer" in first
+    assert all(len(part.splitlines()) < 30 for part in first.split("# Run this cell first"))
 
     # Each exercise has a cell of its own, and one for the keyboard has its stub next.
     for cell, after in zip(notebook.cells, notebook.cells[1:]):
@@ -67,11 +70,12 @@ def test_a_chapter_needs_nothing_that_readers_lack(site, chapter, download, sour
     for notebook in notebooks:
         cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
         code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
-        (requirement,) = re.findall(r'install\(f"(\S+) @', code[0])
+        requirements = re.findall(r'install\(f"(\S+) @', code[0])
         own = {part.removesuffix(".py") for name in files_of(source) for part in name.split("/")}
         modules = set().union(*map(imports, code)) - own
+        assert len(requirements) == 1 or "icefish" not in modules
         # The kernel itself asks for comm.
-        assert not missing([requirement, "comm"], modules, lock, wheels_of(site))
+        assert not missing([*requirements, "comm"], modules, lock, wheels_of(site))
 
 
 def test_a_chapter_has_its_link_or_says_why_not(site, chapter, download):
