@@ -128,7 +128,7 @@ def test_jupyter_books_own_template_builds_as_its_manual_says(book, edition):
     assert "Notes on book/forced" not in log
     errors = book.page("errors", edition)
     assert all(words in errors for words in ("ZeroDivisionError", "IndexError", "12321"))
-    assert "saved by R" in book.page("in-r", edition) and "Its language is r" in log
+    assert "saved by R" in book.page("in-r", edition) and "Its language is R" in log
     assert "book/old is left out, as we cannot read reStructuredText" in log
 
 

@@ -91,9 +91,10 @@ def read(path: Path, with_outputs: bool = False) -> NotebookNode:
 
 
 def language_of(notebook: NotebookNode) -> str:
-    """The language of a notebook's code, in small letters."""
-    language = notebook.metadata.get("kernelspec", {}).get("language") or "python"
-    return "python" if "python" in language.lower() else language.lower()
+    """The language of a notebook's code: "python", unless the notebook names another."""
+    language = notebook.metadata.get("kernelspec", {}).get("language")
+    language = language or notebook.metadata.get("language_info", {}).get("name") or "python"
+    return "python" if "python" in language.lower() else language
 
 
 def _is_run(notebook: NotebookNode, path: Path) -> bool:
