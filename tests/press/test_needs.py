@@ -151,3 +151,12 @@ def test_a_chapter_in_another_language_keeps_its_kernel_and_gets_no_python(offer
     assert [cell.source for cell in download.cells] == [source]
     assert lite is None and lacking == ["R"]
     assert "Only a download in Python holds its files" in str(notes.notes)
+
+
+@pytest.mark.parametrize(
+    "prose, asks",
+    [("Use `icefish.solve`.", True), ("```\nimport icefish\n```", True), ("icefish", False)],
+)
+def test_an_exercise_may_ask_for_icefish_in_its_prose(tmp_path, prose, asks):
+    (tmp_path / "one.md").write_text(prose)
+    assert needs.asks_for_icefish(Page(tmp_path, tmp_path / "one.md")) == asks
