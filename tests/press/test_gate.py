@@ -76,6 +76,17 @@ CASES = {
         given=("solutions/exact.csv", "colour_key.csv"),
         kept=("solutions/hw2.csv",),
     ),
+    "one of many": Case(
+        "Look in `data/`, and at `data/solutions/q1.txt`. Hand in `answers.txt`.\n" + cell("1"),
+        given=("data/solutions/q1.txt",),
+        kept=("data/solutions/q2.txt", "data/~$marks.xlsx"),
+    ),
+    "namesake": Case("Look in `data/`.\n" + cell("1"), kept=("data/answers.txt",)),
+    "mention": Case("Read handout.txt first.\n" + cell("1"), kept=("handout.txt",)),
+    "stubbed": Case(
+        cell("import tools\ntools.twice(2)"),
+        others={"tools.py": "def twice(x):\n    return 2 * x  # SOLUTION\n"},
+    ),
     "link": Case(
         "See `data/latest.csv`, and `data/best.csv`.\n" + cell("1"),
         kept=("private/marks.csv", "answers/best.txt"),
@@ -190,6 +201,24 @@ def test_students_get_what_is_named_or_opened_and_the_build_lists_it(book, on_si
 )
 def test_the_build_says_why_a_file_is_kept_back_and_how_to_release_it(book, file, reason):
     assert re.search(rf"(?m)^Kept back {file}: {reason}.* To release it, ", book.log)
+
+
+def test_a_file_that_may_surprise_the_teacher_has_a_note(book):
+    assert "Readers do not get handout.txt" in book.log
+    assert (
+        "Students get book/asked/colour_key.csv, book/asked/solutions/exact.csv, since" in book.log
+    )
+
+
+def test_a_cell_that_fails_for_want_of_a_file_says_how_to_release_it(empty_book):
+    empty_book.write("book/tools.py", "open('expected_answers.json')")
+    empty_book.write("book/expected_answers.json", "[]")
+    empty_book.notebook("lab", "# Lab", "import tools\nx = 1")
+    empty_book.contents("lab")
+    status, log = empty_book.make("student")
+    assert status and "Kept back book/expected_answers.json: it is named like an answer. To" in log
+    empty_book.edit("book/lab.ipynb", "# Lab", "# Lab `expected_answers.json`")
+    empty_book.built("student")
 
 
 def test_students_see_only_their_own_run_among_their_own_files(book, on_site):

@@ -6,6 +6,7 @@ let through. The copy then gets those that the pages name or that the trial open
 
 import copy
 import os
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -14,11 +15,13 @@ import yaml
 from nbformat import NotebookNode
 
 from press import notes
-from press.editions.gate import Gate, has_answers, public_pages
+from press.editions.contents import PRIVATE
+from press.editions.gate import WRITE_IT_OUT, Gate, has_answers, public_pages
 from press.pages.contents import contents, listed
-from press.pages.files import MACHINERY, files_of, loaded_by, shown_by
+from press.pages.files import MACHINERY, files_of, loaded_by, note_what_stays_behind, shown_by
 from press.pages.folders import entries_below, files_below, follow
 from press.pages.page import PAGES, Page, put_page
+from press.paper import items
 from press.run.schedule import run_all, try_all
 from press.settings import REPOSITORY_BUTTONS, Yaml, settings
 
@@ -60,6 +63,17 @@ def _for_students(gate: Gate, page: Page, root: Path) -> Page:
     return Page(root, root / page.name, gate.editions(page).student, page.is_run)
 
 
+def _explain_failures(gate: Gate, refused: list[Path]) -> None:
+    """A cell may have failed for want of a file that is kept back. If so, say which, and why."""
+    for failure in list(notes.failures):
+        if "Error: " not in failure.text:
+            continue
+        for path in refused:
+            if re.search(rf"\b{re.escape(path.stem)}\b", failure.text):
+                said = f"Kept back {_names([path], gate.root)}: {gate.reason_to_keep(path)}"
+                notes.fail(failure.file, failure.place, said)
+
+
 def _trial(gate: Gate) -> dict[Page, list[str]]:
     """The files that travel with the students' version of each page."""
     candidates: set[Path] = set()
@@ -68,11 +82,12 @@ def _trial(gate: Gate) -> dict[Page, list[str]]:
     for top in {page.top for page in gate.pages.values()}:
         candidates.update(entries_below(top, gate.root))
 
-    travelling = {}
+    travelling, refused = {}, []
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder).resolve()
         for path in sorted(candidates):
-            gate.let_through(path, root, on_trial=True)
+            if not gate.let_through(path, root, on_trial=True):
+                refused.append(path)
         blanks = {page: _for_students(gate, page, root) for page in gate.pages.values()}
         runs = run_all(blanks.values(), "trial")
         for page, blank in blanks.items():
@@ -82,6 +97,7 @@ def _trial(gate: Gate) -> dict[Page, list[str]]:
                 if reason := gate.reason_to_keep(gate.root / name):
                     said = f"Outside its answers it reads {name}, but {reason}"
                     notes.fail(page.name, "", said)
+    _explain_failures(gate, refused)
     return travelling
 
 
@@ -97,9 +113,11 @@ def _shown(gate: Gate, page: Page) -> set[Path]:
     return found
 
 
-def _site_files(root: Path) -> Iterator[Path]:
+def _site_files(root: Path, pages: Iterable[Page]) -> Iterator[Path]:
     """What belongs to no one page: the files that _config.yml gives, and the paper's record."""
-    names = ["_static", "book/_paper", "book/_static"]
+    names = ["_static", "book/_static"]
+    if any(map(items.cells_of_items, pages)):
+        names.append("book/_paper")
     for setting in _SITE_FILES:
         given = settings().sphinx.get(setting) or []
         names += [given] if isinstance(given, str) else given
@@ -131,6 +149,34 @@ def _names(paths: Iterable[Path], root: Path) -> str:
     return ", ".join(Path(os.path.relpath(path, root)).as_posix() for path in sorted(paths))
 
 
+def _copy_page(gate: Gate, page: Page, travelling: list[str], target: Path) -> set[Path]:
+    """Put a page and its files into `target`, and return the files."""
+    gate.let_through(page.path, target)
+    put_page(_for_students(gate, page, target))
+    blank = _for_students(gate, page, gate.root)
+    note_what_stays_behind(blank, travelling)
+
+    given = {path for path in _shown(gate, page) if gate.let_through(path, target)}
+    for name in travelling:
+        if gate.let_through(gate.root / name, target, page):
+            given.add(gate.root / name)
+    given |= loaded_by(blank)  # which are in its cells already
+    if doubtful := [path for path in given if path.is_file() and gate.looks_like_an_answer(path)]:
+        said = f"Students get {_names(doubtful, gate.root)}, since this page asks for that. "
+        notes.note(page.name, "", f"{said}If it is an answer, start its name with `{PRIVATE}`.")
+    return given
+
+
+def _kept_back(gate: Gate, wanted: dict[Path, Page | None]) -> list[str]:
+    """A line on each file that students do not get, though a page or the site wanted it."""
+    said = []
+    for path, page in sorted(wanted.items()):
+        reason = gate.reason_to_keep(path, page) or f"only an answer uses it. {WRITE_IT_OUT}"
+        if path.is_file():
+            said.append(f"Kept back {_names([path], gate.root)}: {reason}")
+    return said
+
+
 def copy_sources(root: Path, target: Path) -> tuple[Yaml, list[str]]:
     """Write a buildable book for students into the new folder `target`.
 
@@ -142,14 +188,10 @@ def copy_sources(root: Path, target: Path) -> tuple[Yaml, list[str]]:
         written |= {root / name: page.name for name in run.metadata.written}
     gate = Gate(root, written)
 
-    given: dict[str, set[Path]] = {}
-    for page, names in _trial(gate).items():
-        gate.let_through(page.path, target)
-        put_page(_for_students(gate, page, target))
-        wanted = {root / name for name in names} | _shown(gate, page)
-        given[page.name] = {path for path in wanted if gate.let_through(path, target)}
-        given[page.name] |= loaded_by(_for_students(gate, page, root))  # which are in its cells
-    site_files = set(_site_files(root))
+    given = {
+        page.name: _copy_page(gate, page, names, target) for page, names in _trial(gate).items()
+    }
+    site_files = set(_site_files(root, gate.pages.values()))
     given["the site"] = {path for path in site_files if gate.let_through(path, target)}
 
     config = _config()
@@ -157,17 +199,16 @@ def copy_sources(root: Path, target: Path) -> tuple[Yaml, list[str]]:
     for name, data in {"_config.yml": config, "_toc.yml": contents(root, private)}.items():
         (target / name).write_text(yaml.safe_dump(data, sort_keys=False), encoding="utf-8")
 
-    # All that the teacher's own edition would have used.
-    used = private | site_files
+    # All that the teacher's own edition would have used, with a page that uses it.
+    wanted: dict[Path, Page | None] = dict.fromkeys(private | site_files)
     for page in gate.pages.values():
         opened = teachers_runs[page].metadata.opened if page in teachers_runs else []
-        used |= {*files_of(page, opened).values(), *shown_by(page), *loaded_by(page)}
-    said = []
-    for path in sorted(used.difference(*given.values(), gate.pages)):
-        release = "To release it, write its path on a page that students get."
-        reason = gate.reason_to_keep(path) or f"only an answer uses it. {release}"
-        if path.is_file():
-            said.append(f"Kept back {_names([path], root)}: {reason}")
+        used = {*files_of(page, opened).values(), *shown_by(page), *loaded_by(page)}
+        wanted |= dict.fromkeys(used, page)
+    for path in set(gate.pages).union(*given.values()):
+        wanted.pop(path, None)
+
+    said = _kept_back(gate, wanted)
     for taker, paths in given.items():
         if files := [path for path in paths if path.is_file()]:
             said.append(f"Students get these files with {taker}: {_names(files, root)}")

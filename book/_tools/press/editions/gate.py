@@ -4,11 +4,12 @@ Data, modules, images, includes and the site's own files are judged alike: by th
 written and as it is with links followed, and by their folders' names as well as their own.
 """
 
+import copy
 import os
 import re
 import shutil
-from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from nbformat import NotebookNode
 
@@ -17,12 +18,14 @@ from press.editions.contents import PRIVATE, Stripped, page_as_file, without_ans
 from press.editions.split import Editions, editions, split
 from press.pages import prose
 from press.pages.contents import left_out, listed
-from press.pages.files import spelt_by
+from press.pages.files import files_at, files_of, typed_by
 from press.pages.folders import follow, link
 from press.pages.page import PAGES, Page
 
 #: A word of a name that tells of an answer. "Resolution" and "keyboard" do not.
 _TELLING = re.compile(r"(answer|solution|soln).*|key")
+#: How to release a file that only seems to be an answer's.
+WRITE_IT_OUT = "To release it, write out its path on the page, outside any answer."
 
 
 def is_private(place: Path) -> bool:
@@ -72,6 +75,25 @@ def public_pages(root: Path) -> list[Page]:
     return [page for page in listed(root) if not leads_to_private(root, page.path)]
 
 
+class _Asking(NamedTuple):
+    """What the students' version of a page asks for."""
+
+    text: str
+    #: Each file or folder that it names or shows, with the names that it types on the way.
+    typed: dict[Path, set[str]]
+
+
+def _asking(page: Page) -> _Asking:
+    blank = editions(page).student
+    typed = typed_by(Page(page.root, page.path, blank))
+    for cell in blank.cells:
+        addresses = prose.addresses(cell.source) if cell.cell_type == "markdown" else set()
+        for address in filter(None, [*addresses, cell.metadata.get("load")]):
+            for path in files_at(page, address):
+                typed[path].update([*address.split("/"), path.name])
+    return _Asking(_text(blank), typed)
+
+
 class Gate:
     """Judges the files of the project at `root`.
 
@@ -83,42 +105,35 @@ class Gate:
         self._written = {path.resolve(): chapter for path, chapter in written.items()}
 
         # Next week's chapter is not in the book yet, but its answers' files may be.
-        in_book = [editions(page) for page in self.pages.values()]
         drafts = [split(notebook, "") for notebook in left_out(root).values()]
-        self._texts = [(_text(both.full), _text(both.student)) for both in [*in_book, *drafts]]
-        self._public_text = "\n".join(blank for _, blank in self._texts[: len(in_book)])
+        every = [*map(editions, self.pages.values()), *drafts]
+        self._texts = [(_text(both.full), _text(both.student)) for both in every]
+        self._asking = {path: _asking(page) for path, page in self.pages.items()}
+        #: _toc.yml itself names these.
+        self._folders_of_pages = {folder for path in self.pages for folder in path.parents}
+        self._editions: dict[Page, Editions] = {}
 
-        self._spelt = {folder for path in self.pages for folder in [path, *path.parents]}
-        for page in self.pages.values():
-            self._spelt |= spelt_by(Page(root, page.path, editions(page).student))
-            for cell in editions(page).student.cells:
-                self._spelt.update(self._addresses(page, cell))
-
-    def _addresses(self, page: Page, cell: NotebookNode) -> Iterable[Path]:
-        """What a cell shows, includes or loads, with the folders on the way there."""
-        addresses = prose.addresses(cell.source) if cell.cell_type == "markdown" else set()
-        for address in filter(None, [*addresses, cell.metadata.get("load")]):
-            start = self.root if address.startswith("/") else page.path.parent
-            path = follow(start, address.lstrip("/"))
-            yield from [path, *path.parents]
-
-    def _doubt(self, path: Path) -> str:
-        """Why a path seems to belong to the answers, though it is not private. Or else ""."""
-        if path.is_file() and path not in self._spelt and not _has_name(self._public_text, path):
-            release = "To release it, write its name on a page that students get."
+    def _doubt(self, path: Path, asking: list[_Asking]) -> str:
+        """Why a path seems to belong to the answers, unless the pages `asking` write it out."""
+        typed = {name for each in asking for name in each.typed.get(path, ())}
+        is_written_out = path.name in typed or any(_has_name(each.text, path) for each in asking)
+        if path.is_file() and not is_written_out:
             if _is_telling(path.stem):
-                return f"it is named like an answer. {release}"
+                return "it is named like an answer"
             for solved, blank in self._texts:
                 if _has_name(solved, path) and not _has_name(blank, path):
-                    return f"only an answer names it. {release}"
+                    return "only an answer names it"
         for folder in path.parents if path.is_file() else [path, *path.parents]:
-            if _is_telling(folder.name) and folder not in self._spelt:
-                release = "To release it, write out a path through that folder, outside an answer."
-                return f"its folder {folder.name} is named like an answer. {release}"
+            if folder not in self._folders_of_pages and folder.name not in typed:
+                if _is_telling(folder.name):
+                    return f"its folder {folder.name} is named like an answer"
         return ""
 
-    def reason_to_keep(self, path: Path) -> str:
-        """Why students must not get a file or a folder, and how to release it. "" if they may."""
+    def reason_to_keep(self, path: Path, page: Page | None = None) -> str:
+        """Why students must not get a file or a folder, and how to release it. "" if they may.
+
+        It is for this `page`, or else for whichever page may want it.
+        """
         ways = _ways(path, self.root)
         if private := next(filter(is_private, ways), None):
             where = "" if private == ways[0] else f", as it leads to {private.as_posix()}"
@@ -129,20 +144,38 @@ class Gate:
             return f"{chapter} writes it, so it may hold an answer. {release}"
         if path in self.pages:
             return ""
-        doubts = [self._doubt(follow(self.root, str(way))) for way in dict.fromkeys(ways)]
-        return next(filter(None, doubts), "")
+        asking = [self._asking[page.path]] if page else list(self._asking.values())
+        for way in dict.fromkeys(ways):
+            if doubt := self._doubt(follow(self.root, str(way)), asking):
+                return f"{doubt}. {WRITE_IT_OUT}"
+        return ""
+
+    def looks_like_an_answer(self, path: Path) -> bool:
+        """Whether a file would be kept back, had no page written out its path."""
+        return path not in self.pages and bool(self._doubt(path, []))
+
+    def _has_a_stubbed_module(self, page: Page) -> bool:
+        """Whether a module that a page names has answers, without which its cells may fail."""
+        for name, path in files_of(page).items():
+            if path.suffix == ".py" and path.is_file():
+                if without_answers(path, name).content != path.read_bytes():
+                    return True
+        return False
 
     def editions(self, page: Page) -> Editions:
         """A page's editions. A cell that is loaded from a file that is kept back is an answer."""
-        notebook = NotebookNode(page.notebook | {"cells": []})
-        for cell in page.notebook.cells:
-            name = cell.metadata.get("load")
-            if name and self.reason_to_keep(follow(page.path.parent, name)):
-                tags = [*cell.metadata.get("tags", []), "solution"]
-                metadata = NotebookNode(place=cell.metadata.place, tags=tags)
-                cell = NotebookNode(cell | {"metadata": metadata})
-            notebook.cells.append(cell)
-        return editions(page) if notebook == page.notebook else split(notebook, page.name)
+        if page not in self._editions:
+            notebook = copy.deepcopy(page.notebook)
+            for cell in notebook.cells:
+                name = cell.metadata.get("load")
+                if name and self.reason_to_keep(follow(page.path.parent, name)):
+                    tags = [*cell.metadata.get("tags", []), "solution"]
+                    cell.metadata = {"place": cell.metadata.place, "tags": tags}
+            both = self._editions[page] = split(notebook, page.name)
+            if self._has_a_stubbed_module(page):
+                for cell in both.student.cells:
+                    cell.metadata["may_fail"] = True
+        return self._editions[page]
 
     def _stripped(self, path: Path) -> Stripped:
         if path in self.pages:
@@ -151,13 +184,15 @@ class Gate:
             return Stripped(content, both.questions, both.notes)
         return without_answers(path, path.relative_to(self.root).as_posix())
 
-    def let_through(self, path: Path, target: Path, on_trial: bool = False) -> bool:
+    def let_through(
+        self, path: Path, target: Path, page: Page | None = None, on_trial: bool = False
+    ) -> bool:
         """Put a file or a folder into the project at `target`, without its answers, if it may go.
 
         Each doubt about its contents is a failure, unless it is only there `on_trial`, for the
         students' run to find if it wants it.
         """
-        if self.reason_to_keep(path):
+        if self.reason_to_keep(path, page):
             return False
         twin = target / path.relative_to(self.root)
         twin.parent.mkdir(parents=True, exist_ok=True)

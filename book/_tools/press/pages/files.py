@@ -8,6 +8,7 @@ among these files and no others.
 import glob
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -67,8 +68,8 @@ class _Names:
         self.needed: set[Path] = set()
         #: The files that only a folder's path or a pattern takes along.
         self.swept: set[Path] = set()
-        #: The files and folders whose own names are written out.
-        self.spelt: set[Path] = set()
+        #: For each of these, the names that are typed in a path or an import that takes it.
+        self.typed: dict[Path, set[str]] = defaultdict(set)
         self._import_folders = {self.folder}
 
     def _starts(self, text: str, folder: Path) -> Iterator[tuple[Path, str]]:
@@ -85,17 +86,19 @@ class _Names:
 
     def _take(self, path: Path, written: Written, is_exact: bool) -> None:
         """Take one of the files or folders that a text stands for."""
-        typed = written.text.split("/")
-        self.spelt.update(part for part in [path, *path.parents] if part.name in typed)
+        swept = []
         if path.is_dir():
             self.needed.add(path)
             # A glob gives a folder's name and not its files, and "." or ".." is only a place.
             if (is_exact or written.use != "glob") and not self.page.path.is_relative_to(path):
-                self.swept.update(file for file in files_below(path) if file.suffix not in PAGES)
+                swept = [file for file in files_below(path) if file.suffix not in PAGES]
         elif is_exact and (path.suffix not in PAGES or written.use == "path"):
             self.needed.add(path)  # a page is a file only to code that opens it
         elif path.suffix not in PAGES and not is_litter(path.name):
-            self.swept.add(path)
+            swept = [path]
+        self.swept.update(swept)
+        for each in [path, *swept]:
+            self.typed[each].update(written.text.split("/"))
 
     def add_path(self, written: Written, folder: Path) -> None:
         """Take what a text stands for, in a page or a module that lies in `folder`."""
@@ -107,6 +110,7 @@ class _Names:
                 continue
             if os.path.isdir(path.parent):  # where a file is to be written, or is yet to come
                 self.needed.add(path.parent)
+                self.typed[path.parent].update(text.split("/"))
             if written.use == "place":
                 if os.path.isdir(path):
                     self.needed.add(path)
@@ -125,7 +129,7 @@ class _Names:
         for module in modules_in(source, folder, self._import_folders):
             if _can_be_named(module, self.page):
                 self.needed.add(module)
-                self.spelt.update([module, *module.parents])
+                self.typed[module].update(module.parts)
 
     def add_prose(self, source: str) -> None:
         """Take the paths that prose gives, as code or in a link. Notebooks embed its images."""
@@ -175,11 +179,11 @@ def _names(page: Page, opened: tuple[str, ...]) -> _Names:
     return names
 
 
-def spelt_by(page: Page) -> set[Path]:
-    """The files and folders whose names a page itself writes out, in a path or an import."""
+def typed_by(page: Page) -> dict[Path, set[str]]:
+    """Each file or folder that a page itself names, with the names that it types on the way."""
     names = _Names(page)
     names.add_page()
-    return names.spelt
+    return names.typed
 
 
 def _size(files: Iterable[Path]) -> int:
@@ -221,18 +225,23 @@ def is_small_enough(page: Page, opened: Iterable[str] = ()) -> bool:
     return False
 
 
+def files_at(page: Page, address: str) -> list[Path]:
+    """The files of the project that Sphinx takes for an address on a page."""
+    start = page.root if address.startswith("/") else page.path.parent
+    path = follow(start, address.strip("/"))
+    # Sphinx lets an image end in .*, and chooses among its formats.
+    found = map(Path, glob.glob(glob.escape(str(path)).replace(".[*]", ".*")))
+    return [path for path in found if path.is_file() and path.is_relative_to(page.root)]
+
+
 def shown_by(page: Page) -> set[Path]:
     """The files that Sphinx takes for a page: its images, and what it includes or links to."""
-    found: set[Path] = set()
+    found = set()
     for cell in page.notebook.cells:
-        if cell.cell_type != "markdown":
-            continue
-        for address in prose.addresses(cell.source):
-            start = page.root if address.startswith("/") else page.path.parent
-            path = follow(start, address.strip("/"))
-            # Sphinx lets an image end in .*, and chooses among its formats.
-            found.update(map(Path, glob.glob(glob.escape(str(path)).replace(".[*]", ".*"))))
-    return {path for path in found if path.is_file() and path.is_relative_to(page.root)}
+        if cell.cell_type == "markdown":
+            for address in prose.addresses(cell.source):
+                found.update(files_at(page, address))
+    return found
 
 
 def loaded_by(page: Page) -> set[Path]:

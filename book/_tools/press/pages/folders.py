@@ -10,7 +10,7 @@ _THE_PROJECTS_OWN = ("_build", "book/_tools", "icefish", "notebooks", "tests")
 
 def is_litter(name: str) -> bool:
     """Whether a name is that of something hidden, or of an editor's or Python's leavings."""
-    return name.startswith(".") or name.endswith(("__pycache__", "~", ".bak", ".orig"))
+    return name.startswith((".", "~$")) or name.endswith(("__pycache__", "~", ".bak", ".orig"))
 
 
 def is_the_projects_own(path: Path, root: Path) -> bool:

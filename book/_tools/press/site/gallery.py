@@ -113,6 +113,8 @@ def add_files(app: Sphinx, exception: Exception | None) -> None:
     """Put the files on the site, singly and in one archive. A figure that differs gets a note."""
     if exception or app.builder.name != "html":
         return
+    if not (_pages_with_items(app) or app.env.reread_always):  # no item, and no page that shows any
+        return
     archive = _archive(app)
     archive.write(Path(app.outdir, "paper"))
     archive.write_zip(Path(app.outdir, "paper.zip"))

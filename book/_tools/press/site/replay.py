@@ -68,7 +68,8 @@ def run_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
         run = runs.get(page) or nbformat.v4.new_notebook()
         _runs[page.path] = page, run
         note_what_stays_behind(page, run.metadata.get("opened", []))
-        notes.notes.update(editions(page).notes)
+        if not app.config.icefish_student:  # or the gate has given them, on the teacher's own lines
+            notes.notes.update(editions(page).notes)
         _report_excused_errors(page, run)
         if page.is_chapter and (language := language_of(page.notebook)) != "python":
             said = (
