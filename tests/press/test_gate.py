@@ -77,9 +77,9 @@ CASES = {
         kept=("solutions/hw2.csv",),
     ),
     "one of many": Case(
-        "Look in `data/`, and at `data/solutions/q1.txt`. Hand in `answers.txt`.\n" + cell("1"),
-        given=("data/solutions/q1.txt",),
-        kept=("data/solutions/q2.txt", "data/~$marks.xlsx"),
+        "Look in `data/`, and at `data/solutions/one.txt`. Hand in `answers.txt`.\n" + cell("1"),
+        given=("data/solutions/one.txt",),
+        kept=("data/solutions/two.txt", "data/~$marks.xlsx"),
     ),
     "namesake": Case("Look in `data/`.\n" + cell("1"), kept=("data/answers.txt",)),
     "mention": Case("Read handout.txt first.\n" + cell("1"), kept=("handout.txt",)),

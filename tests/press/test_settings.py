@@ -17,7 +17,7 @@ TEMPLATE = {
     "only_build_toc_files": True,
     "execute": {"execute_notebooks": "force"},
     "latex": {"latex_documents": {"targetname": "book.tex"}},
-    "repository": {"url": "https://example.org/our/course"},
+    "repository": {"url": "https://gitlab.example.org/our/course"},
     "html": {"use_issues_button": True},
 }
 
@@ -102,7 +102,7 @@ def from_the_template(book):
     execute = {"exclude_patterns": ["*slow*"], "stderr_output": "remove"}
     config = TEMPLATE | {"execute": TEMPLATE["execute"] | execute}
     book.write("_config.yml", yaml.safe_dump(config))
-    warns = new_code_cell("import sys\nv = 6 * 7\nprint('a' + 'side', file=sys.stderr)")
+    warns = new_code_cell("import sys\nv = 6 * 7\nprint('mur' + 'mur', file=sys.stderr)")
     write(book, "forced", warns, new_markdown_cell("It is {eval}`v`."))
     errors = [new_code_cell("1 / 0"), new_code_cell("[][0]"), new_code_cell("print(111 * 111)")]
     write(book, "errors", *errors, mystnb={"execution_allow_errors": True})
@@ -124,7 +124,7 @@ def book(once):
 def test_jupyter_books_own_template_builds_as_its_manual_says(book, edition):
     log = book.log[edition]
     assert log.count("ran book/forced.ipynb") == 1 and "ran book/slow" not in log
-    assert "42" in book.page("forced", edition) and "aside" not in book.page("forced", edition)
+    assert ">42<" in book.page("forced", edition) and "murmur" not in book.page("forced", edition)
     assert "Notes on book/forced" not in log
     errors = book.page("errors", edition)
     assert all(words in errors for words in ("ZeroDivisionError", "IndexError", "12321"))

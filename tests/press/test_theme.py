@@ -1,5 +1,7 @@
 """The theme's headings, and its buttons for repositories and launch services."""
 
+from unittest.mock import Mock
+
 import pytest
 from bs4 import BeautifulSoup
 from jupyter_book.config import get_final_config
@@ -117,3 +119,9 @@ def test_the_publishers_repository_serves_if_none_is_given(monkeypatch, settings
     monkeypatch.setenv("GITHUB_REPOSITORY", "publisher/book")
     config, said = final(settings, student)
     assert config.html_theme_options.get("repository_url") == address and not said
+
+
+def test_a_repository_of_an_unknown_kind_loses_its_buttons_and_stops_nothing():
+    options = {"repository_url": "https://example.org/our/course", "use_issues_button": True}
+    set_buttons(None, Mock(html_theme_options=options, icefish_student=False))
+    assert not options and "`use_issues_button` is ignored" in str(notes.notes)

@@ -44,8 +44,8 @@ def watch(event: str, arguments: tuple[Any, ...]) -> None:
     if event == "open" and arguments[2] & (os.O_WRONLY | os.O_TRUNC):
         action = "write"
     if action == "list" and (caller := sys._getframe().f_back):
-        if caller.f_code.co_filename.startswith("<frozen importlib"):
-            return  # every import looks through the chapter's folder
+        if "importlib" in caller.f_globals.get("__name__", ""):
+            return  # it looks through the chapter's folder for each module, and for plugins
     try:
         path = os.path.abspath(os.fsdecode(arguments[0] or "."))
     except (OSError, TypeError):  # an error here would be taken for the chapter's own

@@ -50,6 +50,13 @@ def _use_publishers_repository(options: dict[str, Any]) -> None:
         )
 
 
+def _has_known_provider(options: dict[str, Any]) -> bool:
+    """Whether the theme can make addresses in the repository. If not, it would stop the build."""
+    host = options["repository_url"].strip("/").rsplit("/", 2)[0].lower()
+    is_plain = any(name in host for name in ("github", "gitlab", "bitbucket"))
+    return is_plain or bool(options.get("repository_provider"))
+
+
 def set_buttons(app: Sphinx, config: Config) -> None:
     """Let buttons lead only to the book's own repository, and for students to none at all.
 
@@ -75,6 +82,11 @@ def set_buttons(app: Sphinx, config: Config) -> None:
     if not options.get("repository_url"):
         reason = "the book has no `repository`. Give its `url` there."
         _remove(options, _REPOSITORY_BUTTONS, reason)
+    elif not _has_known_provider(options):
+        reason = "the theme knows only GitHub, GitLab and Bitbucket. If yours is one of those, "
+        reason += "set `repository_provider` in `html_theme_options`."
+        _remove(options, _REPOSITORY_BUTTONS, reason)
+        del options["repository_url"]
 
 
 def _drop_thebe_scripts(context: dict[str, Any]) -> None:
