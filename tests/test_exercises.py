@@ -1,16 +1,13 @@
 """The checks' own behaviour. harness/chapters.py tries each one in its chapter."""
 
+import sys
 import tomllib
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-import pandas
 import pytest
-from press.notes import is_strict
-from press.pages import prose
-from press.pages.page import read
 
 from icefish import Strip, solve_damped
 from icefish.exercises import check, close, expect, veil, verdicts
@@ -24,8 +21,14 @@ def verdict(found, right, **options):
     return verdicts[-1].removeprefix("Not right yet. ")
 
 
-@pytest.mark.skipif(not is_strict(), reason="a teacher may add or delete exercises: set STRICT=1")
 def test_every_keyboard_exercise_of_ours_has_a_right_and_a_wrong_answer():
+    # Imported here, so that a core install skips this test alone. See conftest.py.
+    from press.notes import is_strict
+    from press.pages import prose
+    from press.pages.page import read
+
+    if not is_strict():
+        pytest.skip("a teacher may add or delete exercises: set STRICT=1")
     answers = tomllib.loads((TESTS / "answers.toml").read_text(encoding="utf-8"))
     assert all(entry["right"] and entry["wrong"] for entry in answers.values())
     found = {}
@@ -43,7 +46,7 @@ def test_every_keyboard_exercise_of_ours_has_a_right_and_a_wrong_answer():
 @pytest.mark.parametrize(
     "found",
     [2.5, [2.5], (2.5,), np.array([[2.5]]), Fraction(5, 2), Decimal("2.5"), 2.5 + 0j, 2.475]
-    + [pandas.Series([2.5]), iter([2.5]), np.float32(2.5), 2.525],
+    + [iter([2.5]), np.float32(2.5), 2.525],
 )
 def test_one_number_in_any_container_up_to_the_very_limit(found):
     assert verdict(found, veil(2.5), rtol=0.01) == "Right."
@@ -93,24 +96,31 @@ def test_common_slips_get_words_and_never_stop_the_notebook(capsys):
 
 @pytest.mark.parametrize(
     "options, named",
-    [({"right": bad}, "right") for bad in (None, np.nan, np.inf, [1, None], "3.14", "", "f8:2:")]
-    + [({key: bad}, key) for key in ("rtol", "atol") for bad in (np.nan, np.inf, -1, None, 1j, "1")]
-    + [({"slips": {"No.": bad}}, "slips") for bad in (None, np.nan, [1, 2])]
-    + [({"slips": [1]}, "slips"), ({"right": [1, 2], "name": ["x"]}, "name")],
+    [({"right": bad}, "compared") for bad in (None, np.nan, np.inf, "3.14", "", "f8:2:")]
+    + [({key: bad}, key) for key in ("rtol", "atol") for bad in (np.nan, np.inf, -1, None, "1")]
+    + [({"right": np.ma.masked}, "compared")],
     ids=str,
 )
-@pytest.mark.parametrize("found", [123, None])
-def test_the_authors_mistake_is_raised_and_is_no_verdict(found, options, named, capsys):
-    with pytest.raises(ValueError, match=f"^{named}.* must be"), check(found):
-        expect(found, **{"right": 123} | options)
-    assert not capsys.readouterr().out
+def test_a_check_that_cannot_judge_says_so_and_passes_nothing(options, named):
+    arguments = {"right": 123} | options
+    with pytest.raises(ValueError, match=named):
+        expect(123, **arguments)
+    said = verdict(123, **arguments)
+    assert said.startswith("Not checked.") and named in said
+    assert verdict(None, **arguments) == "x is None. Is a return missing?"
 
 
 @pytest.mark.parametrize("bad", [None, np.nan, np.inf])
-def test_veil_and_close_refuse_the_same(bad):
-    for call in (lambda: veil(bad), lambda: close(1, bad), lambda: close(1, 1, bad)):
-        with pytest.raises(ValueError, match="must be"), check():
+def test_veil_and_close_pass_nothing_either(bad):
+    for call in (
+        lambda: expect(1, veil(bad)),
+        lambda: expect([1, 2], [1, bad]),
+        lambda: close(1, bad),
+        lambda: close(1, 1, bad),
+    ):
+        with check():
             call()
+        assert verdicts[-1].startswith("Not checked.")
 
 
 def test_a_right_answer_that_comes_from_unfinished_work_is_not_the_authors_mistake(capsys):
@@ -156,6 +166,124 @@ def test_the_texts_in_released_chapters_keep_their_meaning():
     assert verdict([1, 2], "AACAPwAAAEA=") == verdict(0.1, "zczMPQ==") == "Right."
 
 
-def test_a_tolerance_in_the_place_of_the_name_is_the_authors_mistake():
-    with pytest.raises(ValueError, match="name must be"), check():
+def test_a_tolerance_in_the_place_of_the_name_is_pointed_out():
+    with check():
         expect(1.001, 1, 0.01)
+    assert verdicts[-1].startswith("Not checked.") and "rtol=" in verdicts[-1]
+
+
+def test_a_pandas_series_is_a_container():
+    import pandas
+
+    assert verdict(pandas.Series([2.5]), veil(2.5), rtol=0.01) == "Right."
+
+
+@pytest.mark.parametrize(
+    "f", [lambda x: None, lambda x: x * x if x > 0 else None, lambda x: [None, None]]
+)
+def test_a_missing_return_on_either_side_is_asked_about(f):
+    with check(f):
+        expect(f(2), f(-2), rtol=1e-6)
+    assert "Is a return missing?" in verdicts[-1]
+
+
+def test_a_missing_return_of_several_values_is_asked_about():
+    with check():
+        _mass, _stiffness = None
+    assert verdicts[-1].endswith("Is a return missing?") and "NoneType" not in verdicts[-1]
+
+
+def test_an_exit_is_a_verdict_and_an_interrupt_is_not():
+    with check():
+        sys.exit()
+    assert "raised SystemExit" in verdicts[-1]
+    with pytest.raises(KeyboardInterrupt), check():
+        raise KeyboardInterrupt
+
+
+SQUARE = np.array([[1.0, 2], [3, 4]])
+
+
+@pytest.mark.parametrize(
+    "found, right, options",
+    [
+        (0.3, veil(0.1 + 0.2), {}),
+        (2, 2 + 1e-17j, {}),
+        (SQUARE.ravel(), veil(SQUARE), {}),
+        ([1, 9], [1, 2], {"atol": np.array([0, np.inf])}),
+        (1, 1, {"slips": {"No.": np.inf}}),
+        (1, 1, {"slips": {"No.": None}}),
+        (1, 1, {"name": None}),
+        ([1, 2], [1, 2], {"name": {"a": 1, "b": 2}.keys()}),
+    ],
+)
+def test_a_right_answer_that_once_passed_still_does(found, right, options):
+    with check():
+        expect(found, right, **options)
+    assert verdicts[-1] == "Right."
+    with check():
+        expect(np.add(found, 1e-6), right, **options)
+    assert verdicts[-1].endswith("is not the right one.")
+
+
+def test_a_column_of_tolerances_goes_by_row():
+    column = np.array([[0.5], [0.01]])
+    assert verdict(SQUARE + [[0, 0.4], [0, 0]], SQUARE, atol=column) == "Right."
+    assert verdict(SQUARE + [[0, 0], [0.3, 0]], SQUARE, atol=column).startswith("x[1, 0] is about")
+
+
+def test_names_may_be_the_keys_of_a_dict():
+    with check():
+        expect([1, 3], [1, 2], {"a": 1, "b": 2}.keys())
+    assert verdicts[-1] == "Not right yet. b is not the right one."
+
+
+@pytest.mark.parametrize("zero", [0, 1.4e-13, -1.4e-13])
+def test_an_answer_that_is_zero_but_for_rounding_gets_no_ratio(zero):
+    assert verdict(zero, 0.246, atol=1e-3) == "x is too low."
+
+
+def test_a_masked_value_is_no_answer():
+    half = np.ma.array([1, 2], mask=[False, True])
+    for found, right in [(np.ma.masked, 0), (half, [1, 2]), ([half, half], [[1, 2], [1, 2]])]:
+        assert verdict(found, right) == "x has a masked value where there should be a number."
+    assert verdict(half, half) == verdict([1, 7], half) == "Right."
+    with check():
+        assert close(half, [1, 9])
+    assert "masked" in verdicts[-1]
+
+
+@pytest.fixture(params=["astropy", "pint"])
+def u(request):
+    """Each library's units."""
+    if request.param == "pint":
+        import pint
+
+        return pint.get_application_registry()
+    from astropy import units
+
+    return units
+
+
+def test_quantities_are_converted(u):
+    assert verdict(6 * u.m, 6 * u.mm, rtol=0.01) == "x is about 1000 times too high."
+    for found, right in [
+        (6000 * u.mm, 6 * u.m),
+        (np.array([1, 2]) * u.m, [100 * u.cm, 2000 * u.mm]),
+        ([1 * u.m, 2 * u.s], [100 * u.cm, 2000 * u.ms]),
+        (6 * u.m / u.mm, 6000),
+        (6, 6 * u.m),
+    ]:
+        assert verdict(found, right, rtol=1e-9) == "Right."
+    assert verdict(6.001 * u.m, 6 * u.m, atol=2 * u.mm) == "Right."
+    assert "too high" in verdict(6.003 * u.m, 6 * u.m, atol=2 * u.mm)
+    assert verdict(12 * u.m, 6 * u.m, rtol=0.01, slips={"Twice.": 1200 * u.cm}) == "Twice."
+
+
+def test_quantities_that_cannot_be_converted_are_refused(u):
+    assert "should be convertible to m" in verdict(6 * u.s, 6 * u.m)
+    assert "should be a plain number" in verdict(6 * u.mm, 6)
+    assert "should be a plain number" in verdict([6 * u.mm, 1], veil([6, 1]))
+    with check():
+        assert close(6 * u.m, 6 * u.mm)
+    assert verdicts[-1].startswith("Not right yet.")
