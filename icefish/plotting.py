@@ -8,7 +8,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, Protocol
 from unittest import mock
@@ -49,10 +49,14 @@ _STYLE: dict[Any, Any] = {
 _WIDE, _NARROW = 8.0, 3.9  # inches
 _SVG = "image/svg+xml"
 _MIME = {"svg": _SVG, "pdf": "application/pdf", "csv": "text/csv"}
-#: More panels than this could not be read, and are likely a slip.
-MAX_PANELS = 400
+#: More panels than this would take minutes and gigabytes to make, and can only be a slip.
+MAX_PANELS = 10_000
 #: A slider's frames are all drawn in advance, and all stored in the notebook or with the page.
 MAX_FRAMES, MAX_MEGABYTES = 60, 20
+#: A slider's value is 0 but for rounding if it is below _TINY, and below _GAP times the next one.
+#: The first keeps a true 1 beside 1e15, and the second keeps values that are all small.
+_TINY, _GAP = 1e-6, 1e-12
+_SLIDER_ALT = "A figure that changes with its slider."
 _NO_FIGURE = (
     "draw left no figure of its own. It must make a new one each time, draw on it, and not close "
     "it or pass it to show"
@@ -77,14 +81,22 @@ def panels(
     The axes are one ``Axes`` if `count` is 1, and otherwise a list, as from ``plt.subplots``.
     `height` is that of one row, in inches. `options` go to ``add_subplot``.
     """
-    count, height = checks.integer("count", count, 1, MAX_PANELS), checks.positive("height", height)
-    columns = min(count, checks.integer("columns", columns, 1, MAX_PANELS))
+    count = checks.integer("count", _number("count", count), 1, MAX_PANELS)
+    columns = checks.integer("columns", min(_number("columns", columns), count), 1, count)
+    height = _number("height", height)
+    if not 0 <= height < math.inf:
+        raise ValueError(f"height must be a finite number of inches, not negative; got {height}")
     rcParams.update(_STYLE)
     rows = math.ceil(count / columns)
     figure = plt.figure(figsize=(_WIDE if count > 1 else 6.4, rows * height), layout="constrained")
     grid = figure.add_gridspec(rows, columns)
     axes = [figure.add_subplot(grid[i], **options) for i in range(count)]
     return figure, axes if count > 1 else axes[0]
+
+
+def _number(name: str, value: object) -> float:
+    """One real number. True counts as 1, as it does for Matplotlib."""
+    return float(value) if isinstance(value, bool | np.bool_) else checks.real(name, value)
 
 
 class Picture:
@@ -189,13 +201,14 @@ def _picture(figure: Figure, wide: bytes, alt: str, attributes: str = "", style:
     )
 
 
-def _check_text(**given: object) -> None:
-    for name, value in given.items():
-        if not isinstance(value, str):
-            raise TypeError(f"{name} must be text, in quotes; got {value!r:.60}")
+def _check_text(name: str, value: object) -> None:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be text, in quotes; got {value!r:.60}")
 
 
-def show(figure: Figure, name: str, alt: str, *, also: Sequence[str] = ()) -> Picture:
+def show(
+    figure: Figure, name: str | os.PathLike[str], alt: str, *, also: Sequence[str] = ()
+) -> Picture:
     """Close `figure` and return it for display, with alt text and a link to ``name.svg``.
 
     `also` may list "pdf", and "csv" for the points of every line, scatter, bar, error bar and
@@ -209,7 +222,7 @@ def show(figure: Figure, name: str, alt: str, *, also: Sequence[str] = ()) -> Pi
     """
     if not isinstance(figure, Figure):
         raise TypeError(f"figure must be a Figure, such as ax.figure; got {figure!r:.60}")
-    _check_text(name=name, alt=alt)
+    _check_text("alt", alt)
     if not (isinstance(also, list | tuple) and all(kind in ("pdf", "csv") for kind in also)):
         raise ValueError(f'also must be a list of "pdf", "csv" or both; got {also!r:.60}')
     plt.close(figure)
@@ -243,7 +256,7 @@ def slider(
     draw: Callable[[Any], object],
     values: Iterable[Any],
     label: str | None = None,
-    alt: str = "A figure that changes with its slider.",
+    alt: str | None = _SLIDER_ALT,
     *,
     start: object = None,
 ) -> Picture:
@@ -261,7 +274,7 @@ def slider(
         ``{"small": 1, "large": 100}``. The frames may take 20 MB in all.
     label : str, optional
         The slider's name, in plain text. By default it is that of `draw`'s argument.
-    alt : str
+    alt : str, optional
         What a reader who cannot see the figure should be told.
     start : optional
         The value to show first, and in the still, or its name. By default it is the first one.
@@ -275,7 +288,9 @@ def slider(
     """
     if not callable(draw):
         raise TypeError(f"draw must be a function, given without brackets; got {draw!r:.60}")
-    _check_text(label=label or "", alt=alt)
+    _check_text("label", label or "")
+    if alt is None:
+        alt = _SLIDER_ALT
     words, values = _named(values)
     label = label or next(iter(inspect.signature(draw).parameters), "value")
     first = 0 if start is None else _position(start, values, words)
@@ -289,8 +304,10 @@ def slider(
     for i, value in enumerate(values):
         figure = _drawn(draw, value)
         is_blank &= not _has_content(figure)
-        attributes = f' data-value="{html.escape(words[i])}"' + " hidden" * (i != first)
-        style = ";display:none" * (i != first)  # all that an untrusted notebook keeps of it
+        attributes, style = f' data-value="{html.escape(words[i])}"', ""
+        if i != first:
+            attributes += " hidden"
+            style = ";display:none"  # all that an untrusted notebook keeps of it
         wide = _saved(figure, "svg")
         frames.append(_picture(figure, wide, described[i], attributes, style))
         if i == first:
@@ -330,15 +347,21 @@ def _named(values: Iterable[Any]) -> tuple[list[str], list[Any]]:
         return list(map(str, items)), list(values.values())
     shown = items
     if all(isinstance(item, float) for item in items) and min(items) < 0 < max(items) < math.inf:
-        # A range that should pass through 0 may miss it by rounding, as with 5e-17.
-        least, next_least = sorted(map(abs, items))[:2]
-        is_noise = least < 1e-12 * min(next_least, 1)
-        shown = [0.0 if is_noise and abs(item) == least else item for item in items]
+        shown = _without_noise(items)
     for digits in range(3, 18):  # as few as tell them apart
         words = [_in_words(item, digits) for item in shown]
-        if len(set(words)) == len(set(map(str, items))):
+        if len(set(words)) == len(set(map(str, shown))):
             break
     return words, items
+
+
+def _without_noise(values: list[float]) -> list[float]:
+    """Values that should pass through 0 may miss it by rounding, as with 5e-17. Make those 0."""
+    noise = 0.0
+    for size, next_size in pairwise(sorted(map(abs, values))):
+        if size < min(_TINY, _GAP * next_size):
+            noise = size
+    return [0.0 if abs(value) <= noise else value for value in values]
 
 
 def _in_words(value: object, digits: int) -> str:
@@ -356,8 +379,9 @@ def _position(start: Any, values: list[Any], words: list[str]) -> int:
             start, 12
         ):
             return i
-    if _in_words(start, 12) in words:
-        return words.index(_in_words(start, 12))
+    for names in (words, [_in_words(value, 3) for value in values]):
+        if _in_words(start, 12) in names:
+            return names.index(_in_words(start, 12))
     raise ValueError(f"start must be one of the values, {', '.join(words):.200}; got {start!r:.60}")
 
 

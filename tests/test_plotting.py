@@ -1,5 +1,6 @@
 import base64
 import itertools
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -160,6 +161,8 @@ def test_a_slider_takes_every_plot_of_ours_and_an_empty_frame(draw):
         ([-1.0, 1.0, 1e15], ["-1", "1", "1e+15"]),
         ([-1e15, 1.0, 1e15], ["-1e+15", "1", "1e+15"]),
         ([-0.1, 0.1 + 0.2 - 0.3, 0.1], ["-0.1", "0", "0.1"]),
+        (np.sin(np.linspace(0, 2 * np.pi, 5)), ["0", "1", "0", "-1", "0"]),
+        ([-1e-20, 1e-20, 2e-20], ["-1e-20", "1e-20", "2e-20"]),
     ],
 )
 def test_only_rounding_is_shown_as_zero(values, words):
@@ -217,3 +220,18 @@ def test_no_frame_is_drawn_where_only_files_are_wanted(monkeypatch):
     monkeypatch.setenv("ICEFISH_ONLY_FILES", "1")
     drawn = []
     assert repr(slider(drawn.append, [1, 2], "k", "Nothing.")) == "Nothing. (k = 1)" and not drawn
+
+
+def test_a_figures_name_may_be_a_path(tmp_path):
+    saved = plotting.show(plt.figure(), Path("figures/a"), "Blank.").save(tmp_path)
+    assert saved == [tmp_path / "figures/a.svg"]
+
+
+def test_a_slider_without_alt_text_gets_the_default():
+    said = repr(slider(lambda k: plt.plot([k]), [1, 2], alt=None))
+    assert said == "A figure that changes with its slider. (k = 1)"
+
+
+def test_columns_to_spare_make_one_row():
+    _, axes = panels(3, columns=1000)
+    assert axes[0].get_gridspec().get_geometry() == (1, 3)
