@@ -39,3 +39,6 @@ def test_a_released_chapter_runs_unchanged(chapter, tmp_path):
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert cells and all(cell.execution_count for cell in cells)
+    # A check never raises, so read its verdict. A released chapter holds the right answers.
+    printed = "".join(output.get("text", "") for cell in cells for output in cell.outputs)
+    assert "Not right yet." not in printed and "Not checked." not in printed
