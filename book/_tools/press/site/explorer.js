@@ -62,6 +62,8 @@
   slider.max = bonds.length - 1;
   slider.value = Math.round(slider.max / 4);
   for (const control of [hole, draft, law, slider]) control.addEventListener("input", draw);
+  // After Back or a reload, a browser may put the reader's choices back, with no "input" event.
+  addEventListener("pageshow", draw);
   new ResizeObserver(draw).observe(byId("profile"));
   draw();
 })();

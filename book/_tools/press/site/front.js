@@ -31,6 +31,8 @@
     });
   }
   slider.addEventListener("input", update);
+  // After Back or a reload, a browser may put the slider back, with no "input" event.
+  addEventListener("pageshow", update);
   slider.value = slider.max = bonds.length - 1;
   const mark = document.querySelector(".icefish-mark");
   mark.textContent = `Bo* = ${critical.toFixed(2)}`;
