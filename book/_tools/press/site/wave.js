@@ -79,6 +79,5 @@ function icefishWave(box) {
   button.addEventListener("click", () => play(!playing));
   calm.addEventListener("change", () => play(!calm.matches));
   play(!calm.matches);
-  document.querySelectorAll(".tag_still").forEach((still) => (still.hidden = true));
   return { show, everyFrame: (work) => (onTick = work) };
 }
