@@ -12,7 +12,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from press.run.store import STORE, inputs
 from press.site import wave_data
-from press.site.wave_data import DRAFTS, MOBILITY
+from press.site.wave_data import DRAFTS, MOBILITY, ORDERS
 
 #: Each script that a page may ask for, with the function that computes what it draws.
 _SCRIPTS = {"front": wave_data.front, "explorer": wave_data.explorer}
@@ -28,25 +28,28 @@ _WAVE = f"""
 <div class="icefish-explorer icefish-wave" data-script="front">
 <p id="readout"></p>{_PICTURE}
 <div class="icefish-controls">{_BUTTON}{_SLIDER.format('<span class="icefish-mark"></span>')}</div>
-<p class="icefish-note">A round hole, cut through the middle.
+<p class="icefish-note">A round hole, cut through the middle, and its lowest wave (m = 1).
 The orange dot is the high spot.</p>
 </div>
 """
 _EXPLORER = f"""
 <div class="icefish-explorer icefish-wave" data-script="explorer">
 <div class="icefish-controls">
-<label>Hole <select id="hole"><option value="disc">disc</option>
+<label>Hole <select id="hole" aria-describedby="offered"><option value="disc">disc</option>
 <option value="strip">strip</option></select></label>
-<label>Edge <select id="law"><option value="free">free</option>
+<label>m <select id="order" aria-describedby="offered">
+{"".join(f"<option>{m}</option>" for m in ORDERS)}</select></label>
+<label>Edge <select id="law" aria-describedby="offered"><option value="free">free</option>
 <option value="pinned">pinned</option>
 <option value="hocking">Hocking, Γ = {MOBILITY:g}</option></select></label>
-<label>Draft <select id="draft">
+<label>Draft <select id="draft" aria-describedby="offered">
 {"".join(f"<option>{d:g}</option>" for d in DRAFTS)}</select></label>
 {_BUTTON}{_SLIDER.format("")}
 </div>
+<p id="offered" class="icefish-note"></p>
 <p id="readout" aria-live="polite"></p>{_PICTURE}
-<div class="icefish-plots"><div id="profile"></div><div id="spots"></div>
-<div id="frequencies"></div></div>
+<div class="icefish-plots"><div id="profile"></div><div id="criticals"></div>
+<div id="spots"></div><div id="frequencies"></div></div>
 <noscript>The explorer needs JavaScript. The figure below shows the same story.</noscript>
 </div>
 """

@@ -29,8 +29,14 @@ function icefishWave(box) {
     const set = (name, d) => picture.querySelector(name).setAttribute("d", d);
     set(".surface", `M${line(section.x, heights)}`);
     set(".particles", x.map((x, i) => `M${x},${-z[i]}h0`).join(""));
-    // The mode is odd, so when its right side is down its left is up.
-    set(".spot", `M${crest < 0 ? -mode.spot : mode.spot},${-Math.abs(crest).toFixed(4)}h0`);
+    const dot = (x, z) => `M${x},${-z.toFixed(4)}h0`;
+    if (section.symmetric) {
+      // The two sides rise and fall together, so each has a dot.
+      set(".spot", dot(-mode.spot, crest) + dot(mode.spot, crest));
+    } else {
+      // When the right side is down the left is up, and the dot is on the side that is up.
+      set(".spot", dot(crest < 0 ? -mode.spot : mode.spot, Math.abs(crest)));
+    }
     picture.dataset.phase = phase;
   }
 

@@ -16,6 +16,10 @@ from icefish.thick import water_for
 MOBILITY = 1.0
 #: Thin ice, and two drafts that show how thicker ice moves the crest.
 DRAFTS = (0, 0.1, 0.3)
+#: The disc's m: the five that have a Bo*, and two that have none.
+ORDERS = range(1, 8)
+#: The basis for m > 1. It gives every digit that is shown, far sooner than the solver's own choice.
+_HIGHER_ORDER_N = 160
 #: The sliders' stops, ten to a decade.
 _FRONT_BONDS = np.geomspace(1, 1000, 31)
 _EXPLORER_BONDS = np.geomspace(0.1, 1000, 41)
@@ -44,6 +48,7 @@ def waves(hole: Strip | Disc, modes: Sequence[LineMode]) -> tuple[object, list[o
         "swing": SWING,
         "bottom": section.bottom,
         "draft": section.draft,
+        "symmetric": modes[0].family.order % 2 == 0,
         "x": _rounded(section.x),
         "heights": _rounded(section.heights),
         "rest": {"x": _rounded(section.particles.real), "z": _rounded(section.particles.imag)},
@@ -82,21 +87,26 @@ def _profile(mode: LineMode) -> object:
     return (heights[:-1] / heights[-1]).round(_PROFILE_DECIMALS).tolist()
 
 
-def _for_hole(hole: Strip | Disc) -> dict[str, Any]:
-    """The fundamental mode of one hole, for each edge law and Bond number."""
+def _fundamental(hole: Strip | Disc, law: str, bond: float, n: int | None) -> LineMode:
+    """The lowest mode under one edge law. The size `n` of the basis is for a free edge alone."""
+    if law == "hocking":
+        return solve_damped(hole, bond, MOBILITY, 1)[0]
+    if law == "pinned":
+        return solve(hole, bond, 1, edge="pinned")[0]
+    return solve(hole, bond, 1, n=n)[0]
+
+
+def _for_hole(hole: Strip | Disc, laws: Sequence[str], n: int | None = None) -> dict[str, Any]:
+    """The fundamental mode of one hole, for each of these edge laws and each Bond number."""
     bonds = _EXPLORER_BONDS
-    laws: dict[str, Sequence[LineMode]] = {
-        "free": [solve(hole, bond, 1)[0] for bond in bonds],
-        "pinned": [solve(hole, bond, 1, edge="pinned")[0] for bond in bonds],
-        "hocking": [solve_damped(hole, bond, MOBILITY, 1)[0] for bond in bonds],
-    }
-    section, motions = waves(hole, [*laws["free"], *laws["pinned"], *laws["hocking"]])
-    critical = critical_bond(hole)
+    by_law = {law: [_fundamental(hole, law, bond, n) for bond in bonds] for law in laws}
+    section, motions = waves(hole, [mode for modes in by_law.values() for mode in modes])
+    critical = critical_bond(hole, n=n)
     result: dict[str, Any] = {
         "critical": None if critical == math.inf else critical,  # JSON has no infinity
         "section": section,
     }
-    for index, (law, modes) in enumerate(laws.items()):
+    for index, (law, modes) in enumerate(by_law.items()):
         first = index * len(bonds)
         result[law] = {
             "profiles": [_profile(mode) for mode in modes],
@@ -109,12 +119,18 @@ def _for_hole(hole: Strip | Disc) -> dict[str, Any]:
 
 
 def explorer() -> dict[str, Any]:
-    """The fundamental mode of each hole, draft and edge law, on a grid of Bond numbers."""
+    """The fundamental mode of each hole, draft and edge law, on a grid of Bond numbers.
+
+    A disc with m > 1 is offered only in the paper's own case, a free edge on thin ice.
+    """
     result: dict[str, Any] = {
         "bonds": _EXPLORER_BONDS.tolist(),
         "x": _PROFILE_X.round(_X_DECIMALS).tolist(),
     }
-    for name, shape in (("strip", Strip), ("disc", Disc)):
-        for draft in DRAFTS:
-            result[f"{name} {draft:g}"] = _for_hole(shape(draft=draft))
+    every_law = ("free", "pinned", "hocking")
+    for draft in DRAFTS:
+        result[f"strip, draft {draft:g}"] = _for_hole(Strip(draft=draft), every_law)
+        result[f"disc, m 1, draft {draft:g}"] = _for_hole(Disc(1, draft=draft), every_law)
+    for m in ORDERS[1:]:
+        result[f"disc, m {m}, draft 0"] = _for_hole(Disc(m), ["free"], _HIGHER_ORDER_N)
     return result
