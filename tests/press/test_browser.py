@@ -126,6 +126,43 @@ def test_a_damped_wave_in_a_well_decays_as_the_packages_does(page, base):
     assert assert_drawn_as(mode, page)[0] > 2
 
 
+@pytest.mark.parametrize("m, stop, bond", [(2, 30, 100), (3, 10, 1), (6, 0, 0.1), (7, 40, 1000)])
+def test_the_section_is_symmetric_for_even_m_and_antisymmetric_for_odd(page, base, m, stop, bond):
+    page.emulate_media(reduced_motion="reduce")
+    page.goto(f"{base}book/explorer.html")
+    page.select_option("#order", str(m))
+    page.locator("#bond").fill(str(stop))
+    mode, parity = solve(Disc(m), bond, 1)[0], (-1) ** m
+    spot = mode.high_spot()
+
+    # The particles on the right, at rest, and the gradient of the potential there.
+    x, z = np.meshgrid(np.arange(0.125, 2, 0.25), [-0.125, -0.375, -0.625], indexing="ij")
+    x, z, h = x.ravel(), z.ravel(), 1e-3
+    u = (mode.potential(x + h, z) - mode.potential(x - h, z)) / (2 * h)
+    w = (mode.potential(x, z + h) - mode.potential(x, z - h)) / (2 * h)
+    rest = x + 1j * z
+
+    def assert_drawn():
+        phase, surface, particles, dots = drawn(page)
+        crest = 0.2 * np.cos(phase)
+        size = crest / mode.profile(spot)
+        sides = np.where(surface.real < 0, parity, 1)
+        assert surface.imag == pytest.approx(
+            size * sides * mode.profile(abs(surface.real)), abs=5e-4
+        )
+        if parity == 1:
+            assert dots == pytest.approx(np.array([-spot, spot]) + 1j * crest, abs=1e-4)
+        else:
+            assert dots == pytest.approx([np.sign(crest) * (spot + 1j * crest)], abs=1e-4)
+        move = SWING * size * (u + 1j * w) / mode.frequency
+        both_sides = np.r_[rest + move, -(rest + parity * move).conj()]
+        assert particles == pytest.approx(both_sides, abs=5e-4)
+
+    assert_drawn()
+    play_on_from(page, 0)
+    assert_drawn()
+
+
 BOXES = """(parts) => parts.map((part) => { const box = part.getBoundingClientRect();
   const inverse = part.ownerSVGElement.getScreenCTM().inverse();
   return [box.top, box.bottom].map((y) => -new DOMPoint(0, y).matrixTransform(inverse).y) })"""
