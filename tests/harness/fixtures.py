@@ -205,13 +205,16 @@ class Notebook:
     def text(self):
         return "\n".join(cell["source"] for cell in self.page.evaluate(self.CELLS))
 
-    def run_all(self):
-        """Runs every cell from the menu, and returns the code cells once the last has finished."""
-        page, code = self.page, f"{self.CELLS}.filter(cell => cell.cell_type == 'code')"
-        page.wait_for_function(
+    def wait_for_kernel(self):
+        self.page.wait_for_function(
             "jupyterapp.shell.currentWidget.sessionContext.session?.kernel?.status == 'idle'",
             timeout=3 * MINUTES,
         )
+
+    def run_all(self):
+        """Runs every cell from the menu, and returns the code cells once the last has finished."""
+        page, code = self.page, f"{self.CELLS}.filter(cell => cell.cell_type == 'code')"
+        self.wait_for_kernel()
         page.evaluate("jupyterapp.commands.execute('notebook:clear-all-cell-outputs')")
         page.get_by_role("menuitem", name="Run", exact=True).click()
         page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
@@ -254,8 +257,14 @@ class Notebook:
         self.page.keyboard.insert_text(source)
         return cell
 
-    def save(self):
-        self.page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+    def wait_until_saved(self):
+        """Waits for the notebook to save itself as the reader's copy, and returns its name."""
+        self.page.wait_for_function(
+            """() => { const { model, path } = jupyterapp.shell.currentWidget.context;
+              return !model.dirty && path != model.getMetadata('copy_of') }""",
+            timeout=MINUTES,
+        )
+        return self.page.evaluate("jupyterapp.shell.currentWidget.context.path")
 
 
 @pytest.fixture

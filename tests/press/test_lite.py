@@ -1,6 +1,7 @@
 """The small book in JupyterLite, with Pyodide as the only outside source."""
 
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -47,7 +48,7 @@ def test_a_notebook_saved_under_an_earlier_release_opens_and_runs(page, base, li
     kernel = {"kernelspec": {"name": "python", "display_name": "Python (Pyodide)"}}
     saved = {"cells": cells, "metadata": kernel, "nbformat": 4, "nbformat_minor": 4}
     page.goto(f"{base}lite/tree/index.html")
-    page.get_by_text("lab-").wait_for()
+    page.locator(".jp-DirListing").wait_for()
     page.evaluate(
         """content => jupyterapp.serviceManager.contents.save(
              'bounds.ipynb', {type: 'notebook', format: 'json', content})""",
@@ -60,3 +61,6 @@ def test_a_notebook_saved_under_an_earlier_release_opens_and_runs(page, base, li
 
     page.goto(f"{base}lite/notebooks/index.html?path=bounds.ipynb")  # that release's link
     assert "Gershgorin" in lite(page).text
+    page.get_by_role("button", name="Open my copy").click()
+    page.wait_for_url(re.compile("path=bounds.ipynb"))
+    assert "'mine'" in lite(page).text

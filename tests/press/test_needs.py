@@ -1,6 +1,7 @@
 """A notebook's first cell brings what its chapter needs, and no more."""
 
 import json
+import re
 import sys
 import zipfile
 
@@ -37,7 +38,7 @@ def offer(tmp_path):
 def installs(notebook):
     """Whether a download installs icefish, and the other libraries that it does."""
     first = notebook.cells[0].source
-    calls = [line for line in first.splitlines() if line.startswith("install_missing(")]
+    calls = re.findall(r"^ *(install_missing\(.*)", first, re.M)
     libraries = eval(calls[0], {"install_missing": list}) if calls else []
     return "icefish/installer" in first, libraries
 
@@ -74,6 +75,7 @@ def test_the_imports_choose_the_extras_of_a_chapter_that_is_not_run(offer):
     download, lite, _ = offer("import icefish, flint")
     assert installs(download) == (True, []) and "extras=['bounds']" in download.cells[0].source
     assert "icefish[bounds] @" in lite.cells[1].source
+    assert lite.cells[1].source == download.cells[0].source
 
 
 def test_a_helpers_imports_count_and_its_name_does_not(offer):
@@ -116,7 +118,7 @@ def test_a_chapter_that_needs_nothing_has_no_cell_of_ours(offer):
 def test_a_browser_loads_what_no_cell_imports_and_not_icefish(offer):
     files, loaded = {"tools.py": "import sympy"}, ["pandas", "matplotlib"]
     _, lite, _ = offer("import pandas, tools", files, loaded=loaded)
-    assert lite.cells[1].source.splitlines()[1:] == ["import matplotlib", "import sympy"]
+    assert "# in a browser\n    import matplotlib\n    import sympy\nelse:" in lite.cells[1].source
     assert "icefish" not in str(lite)
 
 

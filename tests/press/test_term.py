@@ -74,11 +74,11 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser)
     page.goto(f"{address}book/lab.html")
     page.get_by_role("link", name="Run in your browser").click()
     first = lite(page)
+    bookmark = page.url
     first.retype("Your notes", "print('my own edit')")
     if in_browser == "run as well":
         assert "first edition: (1, 2, 3) 999.8\nmy own edit" in first.printed()
-    first.save()
-    bookmark = page.url
+    copy = first.wait_until_saved()
 
     # The chapter, its data and the package all change. The version number does not.
     course.edit("book/lab.ipynb", "first edition", "second edition")
@@ -92,13 +92,14 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser)
     page.get_by_role("link", name="Run in your browser").click()
     second = lite(page)
     assert "second edition" in second.text and "my own edit" not in second.text
+    page.get_by_role("button", name="Open my copy").wait_for()
     if in_browser == "run as well":
         assert "second edition: (4, 5, 6) 1025.0" in second.printed()
 
     page.goto(f"{address}book/lab.html")
     page.get_by_role("link", name="Your saved copies").click()
     with reader.expect_page() as opened:
-        page.get_by_text(first.name, exact=True).dblclick()
+        page.get_by_text(copy, exact=True).dblclick()
     kept = lite(opened.value)
     assert "my own edit" in kept.text
     if in_browser == "run as well":

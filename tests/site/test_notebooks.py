@@ -28,7 +28,7 @@ def test_notebook_is_plain_and_complete(download, source):
     assert set(code[bool(files_of(source)) :]) == written
     if any("icefish" in imports(cell) for cell in code):
         assert "icefish/installer" in first
-    assert all(len(part.splitlines()) < 30 for part in first.split("# Run this cell first"))
+    assert all(len(part.splitlines()) < 30 for part in first.split("# Install "))
 
     # Each exercise has a cell of its own, and one for the keyboard has its stub next.
     for cell, after in zip(notebook.cells, notebook.cells[1:]):

@@ -31,12 +31,18 @@ from press.site.markdown import MARK
 
 #: Whatever the teacher's kernel is called, a reader's Jupyter has one of this name.
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
-#: The one kernel that JupyterLite has.
-_BROWSER_KERNEL = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-_ABOUT_SAVING = (
-    "Your edits are saved in this browser. When a chapter is revised, its link opens the new text, "
-    "and your earlier copy stays under *File → Open*."
-)
+#: JupyterLite's has another name, so it goes by the language.
+_METADATA = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
+_ADVICE = """\
+Your edits are saved in this browser as you type, in your own copy. \
+*File → Open* lists your copies, and *File → Download* gives you this one to keep or hand in.
+
+- **After a reload or a restart,** Python has forgotten everything, and gives a `NameError`. \
+Choose *Run → Run All Cells*.
+- **If a cell never ends,** Stop cannot stop it. Choose *Kernel → Restart Kernel*, \
+mend the cell, and run all cells.
+- **If no cell runs, or you are asked to select a kernel,** Python could not be fetched. \
+Check your connection, and reload the page."""
 #: So many digits of a hash tell apart the two or three pages whose notebooks would share a name.
 _SUFFIX_DIGITS = 4
 
@@ -94,20 +100,21 @@ def write_notebooks(
     needs = needs_of(code, files, declared, loaded)
     if files:
         cells = [folded(first_cells.with_files(download.stem, page, files)), *cells]
-    first = first_cells.in_download(needs, libraries_for(page, needs.modules))
-    _write(download, page, [folded(first), *cells] if first else cells, {"kernelspec": _KERNEL})
+    lacking = lacking_in_browser(code, files, needs.extras)
+    in_browser = "" if lacking else first_cells.for_browser(needs, code, files)
+    on_computer = first_cells.for_computer(needs, libraries_for(page, needs.modules))
+    if first := first_cells.first_cell(needs, in_browser, on_computer):
+        cells = [folded(first), *cells]
+    _write(download, page, cells, {"kernelspec": _KERNEL})
 
-    if lacking := lacking_in_browser(code, files, needs.extras):
+    if lacking:
         if lacking != lacking_in_browser([], {}, declared):  # or its author knows
             absent = " or ".join(lacking)
             message = f'It has no link "Run in your browser", since that would lack {absent}.'
             notes.note(page.name, "", message)
         return lacking
     _clear_outputs(cells)  # so that every number a reader sees there is their own
-    above = [nbformat.v4.new_markdown_cell(_ABOUT_SAVING)]
-    if first := first_cells.in_browser(needs, code, files):
-        above.append(nbformat.v4.new_code_cell(first))
-    _write(lite, page, [*above, *cells], {"kernelspec": _BROWSER_KERNEL})
+    _write(lite, page, [nbformat.v4.new_markdown_cell(_ADVICE), *cells], _METADATA)
     return []
 
 
@@ -130,18 +137,17 @@ def add_notebooks(
     def link(path: str, text: str, attributes: str = "") -> str:
         return f'<a {attributes}href="{context["pathto"](path, resource=True)}">{text}</a>'
 
-    download_link = link(quote(download), "Download the notebook", "download ")
     if lacking:
         why_not = (
             f"This chapter cannot run in a browser, which does not have {' or '.join(lacking)}."
         )
-        offers = [html.escape(why_not), download_link]
+        offers = [html.escape(why_not), link(quote(download), "Download the notebook", "download ")]
     else:
         address = f"lite/notebooks/index.html?path={quote(lite.name)}"
         offers = [
             link(address, "Run in your browser", 'class="icefish-run" '),
-            download_link,
             link("lite/tree/index.html", "Your saved copies"),
+            link(quote(download), "Download the notebook (without your edits)", "download "),
         ]
     offer = f'<p class="icefish-notebook">{" ".join(offers)}</p>'
     context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -20,6 +21,15 @@ from press.run.digests import digest, folder_digest, inputs
 from press.run.store import STORE
 from press.settings import ROOT
 
+#: Save every second, and ask before saving over what another tab saved even a millisecond later.
+_SAVING = {"autosaveInterval": 1, "lastModifiedCheckMargin": 1}
+
+
+def _write_settings(folder: Path, settings: Mapping[str, object]) -> None:
+    folder.mkdir(exist_ok=True)
+    text = json.dumps({"jupyter-lite-schema-version": 0, "jupyter-config-data": settings})
+    (folder / "jupyter-lite.json").write_text(text)
+
 
 def build_lite(root: Path, target: Path) -> None:
     """Build JupyterLite with the wheels in its own index, which is the only one that it may use."""
@@ -29,8 +39,11 @@ def build_lite(root: Path, target: Path) -> None:
     settings = {
         "litePluginSettings": {"@jupyterlite/pyodide-kernel-extension:kernel": kernel},
         "contentsAllJsonFile": "all.json",
-        "exposeAppInBrowser": True,  # so that tests can read the cells that are out of sight
+        "exposeAppInBrowser": True,  # for copies.js
+        "settingsOverrides": {"@jupyterlab/docmanager-extension:plugin": _SAVING},
     }
+    # Without the list of the site's notebooks, the file list shows only the reader's own.
+    file_list = {"contentsAllJsonFile": ""}
 
     shutil.rmtree(target, ignore_errors=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -39,9 +52,8 @@ def build_lite(root: Path, target: Path) -> None:
         wheels.build_package(root, index)
         for wheel in wheels.libraries():
             shutil.copy(wheel, index)
-        Path(folder, "jupyter-lite.json").write_text(
-            json.dumps({"jupyter-lite-schema-version": 0, "jupyter-config-data": settings})
-        )
+        _write_settings(Path(folder), settings)
+        _write_settings(Path(folder, "tree"), file_list)
         command = [sys.executable, "-m", "jupyterlite_core", "build", f"--output-dir={target}"]
         command += ["--apps=notebooks", "--apps=tree", "--no-sourcemaps"]
         command += ["--no-unused-shared-packages"]
@@ -55,13 +67,10 @@ def build_lite(root: Path, target: Path) -> None:
     latest = {"wheel": f"{package.name}?edition={edition}"}
     package.with_name("icefish.json").write_text(json.dumps(latest))
 
-    # latest.js tells the file list from a link by the referrer, which a host might withhold.
-    referrer = '<meta name="referrer" content="same-origin">'
-    script = Path(__file__).with_name("latest.js").read_text(encoding="utf-8")
-    for app, addition in [
-        ("tree", referrer),
-        ("notebooks", f"{referrer}<script>{script}</script>"),
-    ]:
+    # copies.js tells the file list from a link by the referrer, which a host might withhold.
+    script = Path(__file__).with_name("copies.js").read_text(encoding="utf-8")
+    addition = f'<meta name="referrer" content="same-origin"><script>{script}</script>'
+    for app in ("tree", "notebooks"):
         page = target / app / "index.html"
         before, title, after = page.read_text(encoding="utf-8").partition("</title>")
         page.write_text(before + title + addition + after, encoding="utf-8")

@@ -1,4 +1,4 @@
-# Run this cell first. It installs this book's icefish, or brings it up to date.
+# Install this book's icefish, or bring it up to date.
 import json
 import runpy
 from importlib.util import find_spec

@@ -1,4 +1,4 @@
-# Run this cell first. It installs any library that this chapter needs, and that you lack.
+# Install any library that this chapter needs, and that you lack.
 import importlib
 import shutil
 import subprocess
