@@ -152,6 +152,10 @@
   const { context } = await app.commands.execute("docmanager:open", { path, factory, options });
   await context.ready;
   context.pathChanged.connect(() => showName(context.path));
+  // File → Rename ends by showing an address that only a Jupyter server could answer.
+  app.commands.commandExecuted.connect((_, { id, result }) => {
+    if (id === "application:rename") result.then(() => showName(context.path));
+  });
   keepPortable(context);
   trackChanges(context);
 })();
