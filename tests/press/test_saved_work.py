@@ -85,7 +85,7 @@ def test_an_edit_survives_a_reload_and_a_rename(page, follow_link, lite):
     assert ANSWER in follow_link(page).text
     assert not warnings
 
-    # Another copy does not take its place without asking.
+    # Another copy does not take its place.
     page.get_by_role("button", name="Start another").click()
     page.wait_for_url(re.compile("path=lab-"))
     lite(page).retype("def period", "# a second try")
@@ -94,7 +94,7 @@ def test_an_edit_survives_a_reload_and_a_rename(page, follow_link, lite):
     expect(page.locator(".jp-Dialog")).to_contain_text("already exists", **PATIENTLY)
 
 
-def test_a_key_pressed_during_a_save_is_saved_too(page, follow_link):
+def test_a_key_pressed_during_a_save_is_saved_too(page, follow_link, lite):
     notebook = follow_link(page)
     notebook.retype("def period", "# early")
     notebook.wait_until_saved()
@@ -102,14 +102,14 @@ def test_a_key_pressed_during_a_save_is_saved_too(page, follow_link):
         """async () => { const { context, content } = jupyterapp.shell.currentWidget;
           context.saveState.connect((_, state) => state == 'started' && queueMicrotask(
             () => content.activeCell.model.sharedModel.source = '# late'));
-          await context.save();
+          await Promise.all([context.save(), context.save()]);
           return JSON.stringify(await jupyterapp.serviceManager.contents.get(
             context.path, {content: true})) }"""
     )
     assert "# early" in stored
     notebook.wait_until_saved()
     page.reload()
-    assert "# late" in type(notebook)(page).text
+    assert "# late" in lite(page).text
 
 
 def test_a_stale_tab_does_not_overwrite_newer_work(page, follow_link):

@@ -65,7 +65,12 @@
     return latest;
   }
 
-  // JupyterLite renames over another file without a word. Given status 409, Jupyter asks first.
+  // Of two saves at once, the second would take the first for another tab's work. So while a save
+  // or a rename is under way, another save just waits for that one to end.
+  let underWay = null;
+  const alone = (task) => (underWay ??= task().finally(() => (underWay = null)));
+
+  // JupyterLite renames over another file without a word. Refuse that, as a server does.
   // Saving beforehand lets it also notice that another tab has newer work.
   function guardRenames() {
     const rename = contents.rename.bind(contents);
@@ -75,7 +80,8 @@
       }
       const context = app.shell.currentWidget?.context;
       if (context?.path === path) await context.save();
-      return rename(path, newPath);
+      while (underWay) await underWay;
+      return alone(() => rename(path, newPath));
     };
   }
 
@@ -151,6 +157,8 @@
   const options = { ref: "_noref" }; // in this tab
   const { context } = await app.commands.execute("docmanager:open", { path, factory, options });
   await context.ready;
+  const save = context.save.bind(context);
+  context.save = () => alone(save);
   context.pathChanged.connect(() => showName(context.path));
   // File → Rename ends by showing an address that only a Jupyter server could answer.
   app.commands.commandExecuted.connect((_, { id, result }) => {
