@@ -40,9 +40,9 @@
     return copies.sort((a, b) => b.last_modified.localeCompare(a.last_modified));
   }
 
-  function offer(message, label, path, autoClose = false) {
+  function offer(message, label, path) {
     const actions = [{ label, callback: () => location.assign(addressOf(path)) }];
-    app.commands.execute("apputils:notify", { message, options: { actions, autoClose } });
+    app.commands.execute("apputils:notify", { message, options: { actions, autoClose: false } });
   }
 
   // A reload or the file list means the very file. A link or a bookmark means the chapter.
@@ -55,7 +55,7 @@
     const copies = await copiesOf(chapterOf(latest));
     const current = copies.find((copy) => copy.blank === latest);
     if (current) {
-      offer("This is your own copy of the chapter.", "Start another", latest, 10000);
+      offer("This is your own copy of the chapter.", "Start another", latest);
       return current.path;
     }
     if (copies.length) {
@@ -160,10 +160,8 @@
   const save = context.save.bind(context);
   context.save = () => alone(save);
   context.pathChanged.connect(() => showName(context.path));
-  // File → Rename ends by showing an address that only a Jupyter server could answer.
-  app.commands.commandExecuted.connect((_, { id, result }) => {
-    if (id === "application:rename") result.then(() => showName(context.path));
-  });
+  // File → Rename would go on to show an address that only a Jupyter server could answer.
+  history.pushState = () => {};
   keepPortable(context);
   trackChanges(context);
 })();
