@@ -27,6 +27,7 @@ _PARTS = [
     "site.pdf",
     "site.guard",
     "site.theme",
+    "site.source_links",
     "notebooks.downloads",
     "notebooks.lite",
 ]
