@@ -28,6 +28,7 @@ _PARTS = [
     "site.guard",
     "site.theme",
     "site.source_links",
+    "site.search",
     "notebooks.downloads",
     "notebooks.lite",
 ]
