@@ -85,6 +85,45 @@ CUT_LABELS = """async () => {
   }
   return cut }"""
 
+#: The formulas at which the Tab key stops, and those that scroll, each by its place on the page.
+FORMULAS = """() => {
+  const boxes = [...document.querySelectorAll('article :is(span.math, mjx-container)')];
+  const those = test => boxes.flatMap((box, place) => test(box) ? [place] : []);
+  return {
+    stops: those(box => box.tabIndex >= 0),
+    scrolling: those(box => box.scrollWidth > box.clientWidth
+      && getComputedStyle(box).overflowX == 'auto'),
+  } }"""
+
+#: What would spoil a page that is laid out for print.
+PRINT_FAULTS = """() => {
+  const faults = [], edge = document.documentElement.clientWidth;
+  const all = selector => [...document.querySelectorAll(selector)]
+    .filter(element => element.checkVisibility({visibilityProperty: true}));
+  const fault = (kind, element) => faults.push(`${kind}: ${element.outerHTML.slice(0, 150)}`);
+  const brightness = colour => {
+    const [red, green, blue] = colour.match(/[\\d.]+/g);
+    return (0.3 * red + 0.59 * green + 0.11 * blue) / 255 };
+
+  for (const element of all('article :is(p, pre, pre span, td, mjx-math)')) {
+    const style = getComputedStyle(element);
+    if (element.textContent.trim() && brightness(style.color) > 0.6) fault('pale', element);
+    if (parseFloat(style.fontSize) < 7) fault('too small to read', element);
+  }
+  for (const image of all('article img'))
+    if (getComputedStyle(image).filter != 'none') fault('not in its own colours', image);
+  for (const element of all('article :is(p, dt, pre, table, img, mjx-math)')) {
+    const box = element.getBoundingClientRect();
+    const holder = element.closest('div.math mjx-container, div').getBoundingClientRect();
+    if (box.left < -1 || box.right > Math.min(edge, holder.right) + 1) fault('sticks out', element);
+    if (element.matches('p, dt, pre') && element.scrollWidth > element.clientWidth + 2)
+      fault('not wrapped', element);
+  }
+  const controls = 'button, .icefish-frames input, details.hide > summary, .icefish-cue, '
+    + '.icefish-run, .icefish-download';
+  all(controls).forEach(control => fault('a control', control));
+  return faults }"""
+
 
 def visit(page, address, width, axe):
     page.emulate_media(color_scheme="light", reduced_motion="reduce")
