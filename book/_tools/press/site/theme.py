@@ -89,6 +89,11 @@ def set_buttons(app: Sphinx, config: Config) -> None:
         del options["repository_url"]
 
 
+def keep_folds_in_print(app: Sphinx, config: Config) -> None:
+    """Print a hint or a solution as the reader left it. By default, printing opens them all."""
+    config.togglebutton_open_on_print = False
+
+
 def _drop_thebe_scripts(context: dict[str, Any]) -> None:
     """They would load more from another site."""
     scripts = context["script_files"]
@@ -130,5 +135,6 @@ def drop_icon_script(app: Sphinx, exception: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     """Register the handlers."""
     app.connect("config-inited", set_buttons, priority=900)
+    app.connect("config-inited", keep_folds_in_print, priority=100)  # before it is read
     app.connect("html-page-context", finish_page, priority=900)
     app.connect("build-finished", drop_icon_script)
