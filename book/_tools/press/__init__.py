@@ -27,6 +27,8 @@ _PARTS = [
     "site.pdf",
     "site.guard",
     "site.theme",
+    "site.source_links",
+    "site.search",
     "notebooks.downloads",
     "notebooks.lite",
 ]
