@@ -97,7 +97,8 @@ def test_a_chapter_runs_from_its_link(reader, base, site, chapter, source, lite)
     draws = r"^(?:show|animate_disc)\(|\.animate\(\)$"
     figures = sum(len(re.findall(draws, cell["source"], re.M)) for cell in cells)
     assert source.path.suffix == ".ipynb" or json.dumps(cells).count("<picture>") == figures
-    assert "Not right" not in json.dumps([cell["outputs"] for cell in cells])
+    outputs = json.dumps([cell["outputs"] for cell in cells])
+    assert "Not right" not in outputs and "Not checked" not in outputs
     if sliders := [c["source"] for c in cells if re.search(r"^slider\(", c["source"], re.M)]:
         figure = notebook.cell(sliders[0]).locator(".icefish-frames")
         figure.get_by_role("slider").focus()
