@@ -194,7 +194,9 @@ def _reference(right: object, name: str) -> Reading:
 def _unusable(right: object, name: str) -> FaultyCheck:
     if right is None:
         return FaultyCheck(f"{name} is compared with None. {_NO_RETURN}")
-    return FaultyCheck(f"{name} is compared with {right!r:.60}, which is not finite numbers.")
+    return FaultyCheck(
+        f"{name} is compared with {right!r:.60}, which is not made of finite numbers."
+    )
 
 
 def _comparable(given: Reading, reference: Reading, name: str) -> Values:

@@ -49,7 +49,7 @@ class Family(NamedTuple):
 
 @dataclass(frozen=True)
 class Strip:
-    """An infinitely long slot of half-width 1. Its odd and even modes are listed together.
+    """An infinitely long strip of half-width 1. Its odd and even modes are listed together.
 
     The resolution ``n`` is the polynomial degree. That leaves n − 2 basis functions under an
     edge condition, and n at Bo = ∞, where there is none.

@@ -34,7 +34,7 @@ _TIE = 1e-11
 #: A profile's error is about the square root of its eigenvalue's, and worse at the rim. So
 #: profiles get a larger basis, and a larger one still above the Bo at which the meniscus is thin.
 _PROFILE_SIZE, _THIN_LAYER_BOND, _THIN_LAYER_SIZE = 512, 1e4, 4096
-#: A level profile at a wall is smooth. It needs so many functions, and more if the mouth is near.
+#: At a wall the profile is smooth. It needs so many functions, and more if the mouth is near.
 _SIZE_AT_A_WALL, _SIZE_TIMES_DRAFT = 64, 15
 
 

@@ -25,7 +25,7 @@ class Water:
     accuracy: ClassVar[float] = 1e-12
     #: The estimated error at which refinement stops, so as to keep that promise with a margin.
     target: ClassVar[float] = 4e-13
-    #: Whether an upright wall keeps a free edge level even without surface tension.
+    #: Whether an upright wall gives a free edge zero slope even without surface tension.
     has_wall: ClassVar[bool] = False
 
     def matrix(self, rows: int, columns: int) -> Array:

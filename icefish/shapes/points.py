@@ -56,8 +56,8 @@ def as_points(name: str, outline: object) -> Array:
     third = values[kept & ~masked[:, -1], 2:].astype(float)
     if third.size and (not np.ptp(third) <= noise(points) or _is_circle(third)):
         raise ValueError(
-            f"{name} has a third column that is no level height. {_DXF}. If the column has nothing "
-            f"to do with the shape, pass those of x and y alone, as in {name}[:, :2]"
+            f"{name} has a third column that is not a constant height. {_DXF}. If the column "
+            f"has nothing to do with the shape, pass those of x and y alone, as in {name}[:, :2]"
         )
     return points
 

@@ -27,7 +27,7 @@ _DEBYE = [
 
 
 def wavenumbers(family: Family, largest: float) -> Array:
-    """The positive k up to `largest` at which f(r) = r^(ℓ−ν) J_ν(kr) is level at the wall."""
+    """The positive k up to `largest` at which f(r) = r^(ℓ−ν) J_ν(kr) has zero slope at the wall."""
     count = max(math.ceil((largest - family.m) / math.pi), 0) + 1
     if family.dimension == 1:
         k = np.pi * (np.arange(1, count + 1) - family.order / 2)

@@ -278,7 +278,7 @@ def test_a_worked_example_is_shown_whole_once_it_is_public(cell, tmp_path):
 def test_half_a_mark_needs_its_own_cells_reply_and_the_whole_marks_still_hide(tmp_path):
     source = f"### BEGIN SOLUTION\na = 1\n### END SOLUION\n{region('b = 4141')}"
     (question,) = both(new_notebook(cells=[PUBLIC, code(source)]), tmp_path).questions
-    assert "No line END SOLUTION" in question.text and "PUBLIC PAGE" not in question.text
+    assert "no line END SOLUTION" in question.text and "PUBLIC PAGE" not in question.text
     student = both(new_notebook(cells=[code(source, tags=["public"])]), tmp_path).student
     assert "a = 1" in student.cells[0].source and "4141" not in json.dumps(student)
 

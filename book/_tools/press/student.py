@@ -95,7 +95,7 @@ def _trial(gate: Gate) -> dict[Page, list[str]]:
             travelling[page] = list(files_of(blank, seen.get("opened", [])))
             for name in seen.get("originals", []):  # by a whole path, which goes round the copy
                 if reason := gate.reason_to_keep(gate.root / name):
-                    said = f"Outside its answers it reads {name}, but {reason}"
+                    said = f"Code that students get reads {name}, but {reason}"
                     notes.fail(page.name, "", said)
     _explain_failures(gate, refused)
     return travelling

@@ -119,5 +119,5 @@ def split_code(cell: Versions, labelled: set[int]) -> None:
     if parsed and gaps and not code.parse(joined(cell.student)):
         _hide(cell, gaps, default_prompt=["pass"])
         if not code.parse(joined(cell.student)):
-            why = "What is left is not Python. Mark whole statements."
+            why = "Without the marked lines, this is not valid Python. Mark whole statements."
             cell.doubt(gaps[0].lines.start, why, half_a_mark=True)

@@ -71,10 +71,12 @@ def regions(cell: Versions, candidates: dict[int, str]) -> list[tuple[str, range
             found = [(other, lines) for other, lines in found if lines.start < first]
             found.append((kind, range(first, line + 1)))
         elif edge == "end":
-            why = f"No line BEGIN {kind.upper()} is above it, in this cell."
+            why = f"This mark has no line BEGIN {kind.upper()} above it in the same cell."
             cell.doubt(line, why, half_a_mark=True)
     for kind, line in opened:
         end = kind.removesuffix(" no prompt").upper()
-        cell.doubt(line, f"No line END {end} is below it, in this cell.", half_a_mark=True)
+        cell.doubt(
+            line, f"This mark has no line END {end} below it in the same cell.", half_a_mark=True
+        )
     cell.has_answer = any(kind.startswith("solution") for kind, _ in found)
     return found

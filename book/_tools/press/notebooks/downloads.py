@@ -88,7 +88,10 @@ def write_notebooks(
         kernel = {key: metadata[key] for key in ("kernelspec", "language_info") if key in metadata}
         _write(download, page, cells, kernel)
         if any(path.is_file() for path in files.values()):
-            message = "Only a download in Python holds its files. Link to each, so readers get it."
+            message = (
+                "Only a download in Python holds its files, and this chapter is not in Python. "
+                "Link to each file from the page, so that readers can get it."
+            )
             notes.note(page.name, "", message)
         return [language]
 

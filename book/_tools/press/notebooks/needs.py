@@ -137,8 +137,11 @@ def libraries_for(page: Page, modules: set[str]) -> dict[str, str]:
             if _is_from_an_index(name):
                 libraries.setdefault(name, module)
             else:
-                message = f"Its download does not install {module}, since yours is not from an "
-                notes.note(page.name, "", message + "index. Tell readers where to get it.")
+                message = (
+                    f"Its download does not install {module}, because your copy did not come "
+                    "from a package index such as PyPI. Tell readers where to get it."
+                )
+                notes.note(page.name, "", message)
     return libraries
 
 

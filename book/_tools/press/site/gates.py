@@ -18,8 +18,8 @@ def drop_lone_gates(app: Sphinx, doctree: nodes.document) -> None:
     """Those that pair up have been merged by now."""
     for gate in list(doctree.findall(lambda node: isinstance(node, _GATES))):
         logger.warning(
-            "A -start and its -end do not pair up, or have a heading between them. "
-            "So what they hold is shown without its box.",
+            "A directive such as solution-start has no matching end, or there is a heading "
+            "between the two. Its contents are shown without their box.",
             location=gate,
         )
         gate.parent.remove(gate)

@@ -12,7 +12,10 @@ _SOLUTIONS = (solution_node, solution_start_node)
 def refuse_solutions(app: Sphinx, doctree: nodes.document) -> None:
     """Fail if a page for students still has a solution's box."""
     if app.config.icefish_student and any(doctree.findall(lambda n: isinstance(n, _SOLUTIONS))):
-        said = "It has a solution that no mark covers. Write it in a page's own Markdown."
+        said = (
+            "This page has a solution that could not be hidden from students. "
+            "Write the solution in the page's own Markdown, where its marks can be read."
+        )
         notes.fail(app.env.doc2path(app.env.docname, False), "", said)
 
 

@@ -180,7 +180,10 @@ class Replay(NotebookClientBase):
         outputs = waiting.popleft() if waiting else []
         if outputs and not any("ename" in output for output in outputs):
             return outputs
-        why = "It needs an answer's code, or gives nothing, or is not in the page's own prose."
+        why = (
+            "The expression may need code from a hidden answer, or have no value, "
+            "or stand outside the page's own prose."
+        )
         if not self._page.is_run:
             why = "The chapter is not run."
         notes.note(self._page.name, "", f"{{eval}}`{name}` is shown as a question mark. {why}")
@@ -189,8 +192,11 @@ class Replay(NotebookClientBase):
     def close_client(self, error: object, *details: object) -> None:
         # The page took its values in order. If it left one, it may have taken the wrong ones.
         for name in [name for name, left in self._values.items() if left]:
-            why = "so a later one may show its value. Delete it."
-            notes.note(self._page.name, "", f"An {{eval}} of {name} is not shown, {why}")
+            message = (
+                f"One {{eval}}`{name}` is in text that the page does not show, so a later one "
+                "may show the wrong value. Delete the hidden one."
+            )
+            notes.note(self._page.name, "", message)
 
 
 def _replay(
