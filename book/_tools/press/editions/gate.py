@@ -137,7 +137,7 @@ class Gate:
         ways = _ways(path, self.root)
         if private := next(filter(is_private, ways), None):
             where = "" if private == ways[0] else f", as it leads to {private.as_posix()}"
-            release = f"To release it, let no name in its path start with `{PRIVATE}`."
+            release = f"To release it, rename the file or folder that starts with `{PRIVATE}`."
             return f"it is private{where}. {release}"
         if chapter := self._written.get(path.resolve()):
             release = "To release it, have the chapter write under another name."

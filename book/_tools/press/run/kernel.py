@@ -38,8 +38,8 @@ _SCRIPT = Path(__file__).with_name("in_kernel.py")
 _AT_THE_START = "__import__('runpy').run_path(__import__('os').environ['ICEFISH_SCRIPT'])"
 #: What to do about the errors that a build has and Jupyter may not.
 FIXES = {
-    "FileNotFoundError": "A chapter runs in its own folder, so give the path from there. "
-    "Students lack what is kept back.",
+    "FileNotFoundError": "In the students' run, the file may have been kept back. "
+    "Otherwise check its path, which must start from the chapter's own folder.",
     "ModuleNotFoundError": "Put a module of your own within book/. Add a library to the extra "
     "`book` in pyproject.toml.",
     "StdinNotImplementedError": "Nobody can answer input() in a build. Set the value in the cell.",
