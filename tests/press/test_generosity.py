@@ -227,7 +227,7 @@ def test_all_failures_come_in_one_run_each_in_a_few_lines(empty_book, target):
     assert status and "Traceback" not in log and len(log.splitlines()) < 30
     assert "line 2: b = numpy" in failures["one.ipynb, cell 3"]
     assert "Singular matrix" in failures["one.ipynb, cell 3"] and "raises-exception" in log
-    assert "give the path from there" in failures["two.ipynb, cell 2"]
+    assert "start from the chapter's own folder" in failures["two.ipynb, cell 2"]
     assert "kernel died" in failures["three.ipynb, cell 2"]
     assert (
         "the limit is 20 MB" in failures["four.ipynb"]
