@@ -1,8 +1,9 @@
 """The lowest mode of the true problem, enclosed for a whole interval of Bond numbers at once.
 
-This is the lemma "Near the lowest mode" of the book's chapter "The theorem, proved", with its
-symbols. The problem is multiplied by Bo, so that A = Bo·M + K, Λ = Bo·λ, and Bo = 0 is an ordinary
-point. Floating point proposes a polynomial. Nothing is assumed about it.
+This is the lemma "Near the lowest mode" of the book's chapter "The theorem, proved", whose E, η
+and η_max are A, epsilon and delta here. The problem is multiplied by Bo, so that A = Bo·M + K,
+Λ = Bo·λ, and Bo = 0 is an ordinary point. Floating point proposes a polynomial. Nothing is assumed
+about it.
 """
 
 import math
