@@ -28,6 +28,7 @@ parts:
     chapters:
       - file: book/run
       - file: book/explorer
+      - file: book/glossary
       - file: book/report
       - file: book/speed
       - file: book/map

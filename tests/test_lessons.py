@@ -70,7 +70,7 @@ def test_a_shorter_wall_adds_less_and_only_nearer_to_the_rim():
 
 @ours
 def test_plain_polynomials_find_the_free_edge_by_themselves():
-    L = run("strip.md", "def matrices(")["matrices"](30, level=False)[2]
+    L = run("strip.md", "def matrices(")["matrices"](30, neumann=False)[2]
     slopes = [math.sqrt(j + 0.5) * Legendre.basis(j).deriv() for j in range(1, 31)]
     K = np.array([[(f * g).integ(lbnd=-1)(1) for f in slopes] for g in slopes])
     found = 1 / eigh(L, np.eye(30) + K / 10)[0][-1]

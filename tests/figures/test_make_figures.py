@@ -92,7 +92,7 @@ def test_a_spoilt_figure_is_named_and_still_written(tmp_path, edits, figures):
 
 
 def test_a_wrong_matrix_ends_in_a_verdict_that_names_the_numbers(tmp_path):
-    last_line = "    return Q.T @ Q, K, Q.T @ layer(m"
+    last_line = "    return M, K, L, Q"
     status, said = make_figures(
         tmp_path, [("book/disc.md", last_line, f"    K[0, 0] *= 1.01\n{last_line}")]
     )
