@@ -40,8 +40,11 @@
     return copies.sort((a, b) => b.last_modified.localeCompare(a.last_modified));
   }
 
+  // The button of a notification can only run a command.
+  app.commands.addCommand("icefish:open", { execute: ({ path }) => location.assign(addressOf(path)) });
+
   function offer(message, label, path) {
-    const actions = [{ label, callback: () => location.assign(addressOf(path)) }];
+    const actions = [{ label, commandId: "icefish:open", args: { path } }];
     app.commands.execute("apputils:notify", { message, options: { actions, autoClose: false } });
   }
 
