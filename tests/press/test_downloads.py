@@ -9,7 +9,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from markdown_it import MarkdownIt
 from nbclient.exceptions import CellExecutionError
+from press.notebooks.conversion import to_pieces
 from press.notebooks.wheels import FIRST_RELEASE, wheel_name
 from press.pages.page import read
 
@@ -25,6 +27,15 @@ def download_for(site, chapter, address):
     first.source, count = re.subn(r"(?m)^site = .*", f"site = {address!r}", first.source)
     assert count == 1
     return notebook
+
+
+def test_a_displayed_formula_stays_in_its_item_of_a_list():
+    formula = r'<div class="math">\[x^2\]</div>'
+    page = f"<ol><li><p>Take</p>{formula}<p>and go on.</p></li><li><p>Stop.</p></li></ol>"
+    (piece,) = to_pieces(page, {})
+    html = MarkdownIt().render(piece.text)
+    first, second = html.split("<li>")[1:]
+    assert "$$\nx^2\n$$" in first and "and go on." in first and "Stop." in second
 
 
 def test_a_download_installs_its_extras_from_the_wheel_beside_it(site, environment, tmp_path):

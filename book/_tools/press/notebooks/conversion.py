@@ -89,6 +89,18 @@ def _take_formulas(soup: BeautifulSoup) -> list[str]:
     return formulas
 
 
+def _put_back_formulas(markdown: str, formulas: list[str]) -> str:
+    """Undo `_take_formulas`. A displayed formula is indented, to stay in its list or quotation."""
+    lines = []
+    for line in markdown.split("\n"):
+        text = re.sub(r"^(?: |>|\d+\. |[-*+] )*", "", line)
+        markers = line.removesuffix(text)
+        indent = re.sub(r"[^>]", " ", markers)
+        text = re.sub(r"icefishmath(\d+)x", lambda match: formulas[int(match[1])], text)
+        lines.append(markers + text.replace("\n", f"\n{indent}"))
+    return "\n".join(lines)
+
+
 def _simplify(soup: BeautifulSoup, images: dict[str, Path]) -> None:
     """Let the page do without the site's styles, its files and its other pages."""
     for title in soup.select(".dropdown:not(.solution) > .admonition-title"):  # a hint, or a proof
@@ -124,8 +136,7 @@ def to_pieces(body: str, images: dict[str, Path]) -> list[Piece]:
         cell.replace_with(_mark(soup, f"{MARK}code{_index_of(cell)}"), *captions)
     _simplify(soup, images)
 
-    markdown = html_to_markdown(str(soup))
-    markdown = re.sub(r"icefishmath(\d+)x", lambda match: formulas[int(match[1])], markdown)
+    markdown = _put_back_formulas(html_to_markdown(str(soup)), formulas)
     markdown = re.sub(r"\n\s*\n", "\n\n", markdown)
     first, *rest = re.split(rf"{MARK}(code|stub|break|open|shut)(\d+)", markdown)
     pieces = [Piece("break", 0, first.strip())]
