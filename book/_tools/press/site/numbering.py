@@ -32,16 +32,19 @@ def letter_on_site(app: Sphinx, builder: object) -> None:
 
 
 def letter_in_print(app: Sphinx, doctree: nodes.document) -> None:
-    """Tell LaTeX the same, just below an appendix's title."""
+    """Tell LaTeX the same, from just below an appendix's title to its end."""
     letter = _letter(app.env.docname)
     if letter is None:
         return
-    latex = ""
+    start = end = ""
     for counter in ("equation", "figure"):
-        latex += rf"\setcounter{{{counter}}}{{0}}"
-        latex += rf"\renewcommand{{\the{counter}}}{{{letter}.\arabic{{{counter}}}}}"
+        start += rf"\setcounter{{{counter}}}{{0}}"
+        start += rf"\let\icefish{counter}\the{counter}"  # to be restored at the end
+        start += rf"\renewcommand{{\the{counter}}}{{{letter}.\arabic{{{counter}}}}}"
+        end += rf"\let\the{counter}\icefish{counter} "
     section = next(doctree.findall(nodes.section))
-    section.insert(1, nodes.raw("", latex, format="latex"))
+    section.insert(1, nodes.raw("", start, format="latex"))
+    section.append(nodes.raw("", end, format="latex"))
 
 
 def setup(app: Sphinx) -> None:
