@@ -1,7 +1,7 @@
 """The lowest mode of the true problem, enclosed for a whole interval of Bond numbers at once.
 
-This is the lemma "Near the lowest mode" of the book's chapter "The theorem, proved", whose E, η
-and η_max are A, epsilon and delta here. The problem is multiplied by Bo, so that A = Bo·M + K,
+This is the lemma "Near the lowest mode" of the book's chapter "The theorem, proved", whose A_Bo, ε
+and δ are A, epsilon and delta here. The problem is multiplied by Bo, so that A = Bo·M + K,
 Λ = Bo·λ, and Bo = 0 is an ordinary point. Floating point proposes a polynomial. Nothing is assumed
 about it.
 """
@@ -75,7 +75,8 @@ class NearMode(NamedTuple):
     """A polynomial ξ̌ with the series `u`, and its forms.
 
     For each Bo of the interval there is a lowest mode ξ with |ξ − ξ̌| ≤ `delta` at every r, and with
-    K(ξ) ≤ Bo·M + K. Its Λ lies between `rayleigh` and that less `gap`.
+    K(ξ) ≤ Bo·M + K. Its Λ lies between `rayleigh` and that less `gap`, which is the bound
+    ε²/B on the eigenvalue's error, and not the chapter's spectral gap.
     """
 
     u: Balls
@@ -99,7 +100,7 @@ def enclose_mode(exact: ExactMatrices, low: float, high: float, proposal: Array)
     Lu = times(exact.layer, u[: SIZE + 1])
     M, K, B = u @ u, c @ (stiffness * c), u @ Lu
 
-    # Σ (L̃u)_j² over j beyond the tests, by the lemma "The tail is weakly coupled".
+    # Σ (L̃u)_j² over j beyond the tests, by the lemma "The coupling block".
     distance = exact.a[_TESTS - 1] ** 2 - (exact.a[SIZE] + 0.5) ** 2
     beyond = (exact.mu[: _TESTS + 1] @ np.abs(u)) ** 2 / (24 * flint.arb.pi() ** 2 * distance**3)
 
