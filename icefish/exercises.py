@@ -77,6 +77,8 @@ def _in_words(error: BaseException) -> str:
     """What to tell a student whose answer raised `error`."""
     if "cannot unpack non-iterable NoneType" in str(error):
         return f"A function gave None in the place of several values. {_NO_RETURN}"
+    if "of B is not positive definite" in str(error):  # SciPy's name for eigh's second argument
+        return "The second matrix that you gave `eigh` is not positive definite. Is a sign wrong?"
     words = f"Trying your answer raised {type(error).__name__}: {error}"
     return f"{words}. {_NO_RETURN}" if "NoneType" in words else words
 

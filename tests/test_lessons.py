@@ -37,6 +37,17 @@ def test_every_exercise_has_a_folded_hint(page):
             assert [":class: dropdown" in t.content for t in inner] == [True], token.info
 
 
+@ours
+@pytest.mark.parametrize("page", sorted(BOOK.glob("*.md")), ids=lambda page: page.name)
+def test_no_page_links_to_the_exercise_of_another(page):
+    """Such a link reads "Exercise ??" in the PDF."""
+    text = page.read_text(encoding="utf-8")
+    for token in prose.tokens(text):
+        for role in token.children or []:
+            if role.type == "myst_role" and role.content.startswith("ex-"):
+                assert f":label: {role.content}\n" in text
+
+
 X, PATCHES = np.linspace(0, 1, 201), np.arange(-0.9995, 1, 0.001)
 
 

@@ -19,11 +19,11 @@ def m_squared(family: Family) -> int:
 
 
 def rim_bound(family: Family) -> Ball:
-    """ς, such that |Ŝf(1)| ≤ ς max |f|."""
+    """C_rim, such that |Ŝf(1)| ≤ C_rim max |f|."""
     pi, m = flint.arb.pi(), flint.arb(family.order)
     if family.dimension == 1:
         return 2 * flint.arb(2).log() / pi
-    ratio = 1.5 / m  # ς = (1/π) ∫ dt/(3/2 + m cosh t)
+    ratio = 1.5 / m  # C_rim = (1/π) ∫ dt/(3/2 + m cosh t)
     if family.order == 1:
         return ratio.acosh() / (pi * (ratio * ratio - 1).sqrt())
     return ratio.acos() / (pi * m * (1 - ratio * ratio).sqrt())
