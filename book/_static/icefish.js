@@ -62,9 +62,12 @@ function stems(text) {
   return new Set(words.map((word) => stemmer.stemWord(word)));
 }
 
+const INDEX_ENTRY_SCORE = 100; // the most that Sphinx gives
+
 // The sections that a query names: their heading has all its words, and at most as many others.
 // Each is in Sphinx's form for a result, and outscores a page that merely has one of the words in
-// some heading. An entry of the index, such as "Figure 8", scores higher still.
+// some heading. An entry of the index, such as "Figure 8" or a term of the glossary, scores higher
+// still, unless the heading has no other words.
 function sectionsNamed(query) {
   const { alltitles, docnames, filenames, titles } = Search._index;
   const wanted = stems(query);
@@ -76,7 +79,7 @@ function sectionsNamed(query) {
     for (const [page, id] of places) {
       const isTitle = heading === titles[page];
       const label = isTitle ? heading : `${titles[page]} > ${heading}`;
-      const score = Scorer.title * (1 + share) + (isTitle ? 1 : 0);
+      const score = Scorer.title * (1 + share) + (isTitle ? 1 : 0) + (share === 1 ? INDEX_ENTRY_SCORE : 0);
       results.push([docnames[page], label, id ? `#${id}` : "", null, score, filenames[page]]);
     }
   }
