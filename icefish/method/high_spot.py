@@ -43,7 +43,7 @@ def find_high_spot(
 ) -> float:
     """Where ``|ξ|`` is largest in [0, 1], given ``profile(r, derivative)``.
 
-    The profile has so many `nodes`, and starts like r^ℓ, where ℓ is the `order`. `curvature` is
+    The profile has so many `nodes`, and starts like r^ℓ, with the power ℓ = `order`. `curvature` is
     ξ''(1)/ξ(1) if the edge is free, and otherwise None. Heights within `tie` of each other are
     equal but for rounding.
     """
