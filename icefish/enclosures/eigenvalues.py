@@ -29,7 +29,7 @@ _MARGINS = (2e-14, 1e-12, 1e-9, 1e-5, 1e-2)
 
 
 class Forms(NamedTuple):
-    """The matrices A', B and CᵀC + W on the head, and the tail's constants κ and τ."""
+    """The matrices A_h, B and CᵀC + W on the head, and the tail's constants κ and τ."""
 
     energy: BallMatrix
     layer: BallMatrix
