@@ -133,7 +133,7 @@ class Problem:
         edge_law(self.edge)
 
     def assemble(self) -> Pencil:
-        """M and K, and the stencil that turns the water's L̃ into L."""
+        """M and K, and the recombination coefficients that turn L̃ into L."""
         return Pencil(self.water.family, self.size, self.bond, self.edge)
 
     def solve(self, pencil: Pencil) -> Spectrum:

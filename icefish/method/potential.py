@@ -80,7 +80,7 @@ def kernel(family: Family, r: Array, s: Array, gap: Array) -> Array:
 def single_layer_potential(
     family: Family, profile: Callable[[Array], Array], r: Array, z: Array, waves: float
 ) -> Array:
-    """Sξ at points r ≥ 0, z ≤ 0, for a profile that needs about `waves` waves to draw.
+    """Sξ at points r ≥ 0, z ≤ 0, for a profile with about `waves` oscillations.
 
     The integral is split above the field point. The tanh-sinh rule on each part then absorbs
     both the kernel's logarithm and the profile's singularity at the rim.

@@ -28,7 +28,7 @@ _WAVE = f"""
 <div class="icefish-explorer icefish-wave" data-script="front">
 <p id="readout"></p>{_PICTURE}
 <div class="icefish-controls">{_BUTTON}{_SLIDER.format('<span class="icefish-mark"></span>')}</div>
-<p class="icefish-note">A round hole, cut through the middle, and its lowest wave (m = 1).
+<p class="icefish-note">A round hole, cut through the middle, and its fundamental mode (m = 1).
 The orange dot is the high spot.</p>
 </div>
 """
