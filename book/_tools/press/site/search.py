@@ -1,20 +1,29 @@
-"""Let the search find all that the index lists, such as "Figure 8"."""
+"""Let the search find all that the index lists, such as "Figure 8" and the glossary's terms."""
 
-from docutils import nodes
-from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.util.index_entries import split_index_msg
 
 
-def offer_index_entries(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """The search reads only entries that are in a page, and `gallery` gives its own to the index.
+def offer_index_entries(app: Sphinx) -> list[object]:
+    """Hand the search every entry of the index, once the pages are written. It adds no page.
 
-    Sphinx ignores any that it then meets twice.
+    By itself the search reads only entries that stand in a page, whereas `gallery` gives its own
+    straight to the index. It also forgets those of any page that a preview does not write again.
     """
-    entries = app.env.domaindata["index"]["entries"].get(page)
-    if entries and app.builder.format == "html":
-        doctree.append(addnodes.index(entries=list(entries)))
+    search = getattr(app.builder, "indexer", None)
+    if search is None:
+        return []
+    for page, entries in app.env.domaindata["index"]["entries"].items():
+        if page in search._titles:
+            search._index_entries[page] = [
+                (words, target, main)
+                for kind, text, target, main, _ in entries
+                if kind == "single"
+                for words in split_index_msg(kind, text)
+            ]
+    return []
 
 
 def setup(app: Sphinx) -> None:
     """Register the handler."""
-    app.connect("doctree-resolved", offer_index_entries)
+    app.connect("html-collect-pages", offer_index_entries)
