@@ -23,7 +23,9 @@ def test_no_solution_is_in_the_student_edition(site, student_site):
     full, handed_out = readable(site), readable(student_site)
     assert all(line in full for line in secrets)
     assert not [line for line in secrets if line in handed_out]
-    assert "SolutiontoExercise" in full and "SolutiontoExercise" not in handed_out
+    # Counted first, since pytest takes hours to explain a failed `not in` on so long a text.
+    in_full, in_handout = (text.count("SolutiontoExercise") for text in (full, handed_out))
+    assert in_full > 0 and in_handout == 0
 
     words = set(re.findall("[a-z]{6,}", private)) & search_terms(site)
     assert not {word for word in words if word not in handed_out.lower()} & search_terms(
