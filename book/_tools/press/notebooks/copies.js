@@ -118,9 +118,14 @@
     }
     model.contentChanged.connect(() => queueMicrotask(compare));
     model.stateChanged.connect(() => queueMicrotask(compare));
+    let reads = 0;
     context.fileChanged.connect(async () => {
-      const notebook = await read(context.path).catch(() => null); // null amid a rename
-      if (notebook) stored = workIn(notebook);
+      const path = context.path;
+      const thisRead = ++reads;
+      const notebook = await read(path).catch(() => null); // null amid a rename
+      // A read can end after a later one. After a rename, the old name gives the site's blank.
+      const isStale = thisRead !== reads || path !== context.path;
+      if (notebook && !isStale) stored = workIn(notebook);
       compare();
     });
     compare();
