@@ -98,7 +98,7 @@ def test_the_chapters_algorithm_advises_the_alpha_that_works(alpha, advice):
 
 @ours
 def test_the_true_curvature_lies_in_the_chapters_band_whatever_the_guess():
-    names = run("proof.md", "= assemble(", "def band(")
+    names = run("proof.md", "= assemble(", "def rayleigh_quotient(", "def residual", "def band(")
     rng, narrow = np.random.default_rng(0), 0
     for _ in range(20):
         low = 10 ** rng.uniform(-1, 1.3)
