@@ -1,6 +1,6 @@
 """The kinetic form B of a well of depth D above the half-space.
 
-The book's chapter "Real ice" derives it, with these symbols. It is the sum of three parts:
+The book's chapter "Real ice" derives it. It is the sum of three parts:
 
 1. The paper's single layer.
 2. Its reflection in the wall, which is an integral over vertical waves cos kz. With it, B is that
