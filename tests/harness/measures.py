@@ -126,11 +126,11 @@ PRINT_FAULTS = """() => {
 
 
 def visit(page, address, width, axe):
+    """Open a page and all its folds, with reduced motion so that nothing is seen mid-fade."""
     page.emulate_media(color_scheme="light", reduced_motion="reduce")
     page.set_viewport_size({"width": width, "height": 850})
     page.goto(address)
     page.wait_for_selector("html[data-icefish=ready][data-theme=light]")
-    page.add_style_tag(content="* { transition: none !important }")  # so that nothing is mid-fade
     for fold in page.locator(".dropdown > .admonition-title").all():
         fold.dispatch_event("click")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
@@ -210,7 +210,8 @@ def missing(requirements, modules, lock, wheels):
                 if not need.marker or any(
                     need.marker.evaluate(machine | {"extra": e}) for e in extras
                 ):
-                    wanted += [need] * (need not in wanted)
+                    if need not in wanted:
+                        wanted.append(need)
         if version is None or version not in requirement.specifier:
             absent.append(name)
     return absent + sorted(set(modules) - importable)
