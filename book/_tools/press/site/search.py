@@ -4,6 +4,14 @@ from sphinx.application import Sphinx
 from sphinx.util.index_entries import split_index_msg
 
 
+def _parts(kind: str, text: str) -> list[str]:
+    """The phrases of an entry such as "pair: wave; speed". Sphinx itself notes a malformed one."""
+    try:
+        return split_index_msg(kind, text)
+    except ValueError:
+        return []
+
+
 def offer_index_entries(app: Sphinx) -> list[object]:
     """Hand the search every entry of the index, once the pages are written. It adds no page.
 
@@ -18,8 +26,7 @@ def offer_index_entries(app: Sphinx) -> list[object]:
             search._index_entries[page] = [
                 (words, target, main)
                 for kind, text, target, main, _ in entries
-                if kind == "single"
-                for words in split_index_msg(kind, text)
+                for words in _parts(kind, text)
             ]
     return []
 
