@@ -6,6 +6,9 @@ The book's chapter "Real ice" derives it. It is the sum of three parts:
 2. Its reflection in the wall, which is an integral over vertical waves cos kz. With it, B is that
    of an endless cylinder: Σ c_j²/k_j, where c_j is the part of ξ in the well's mode f_j.
 3. What the mouth changes. Only the modes that reach down so far take part.
+
+The X, Y, W and G of the comments are the chapter's L^near, L^far, Π and B_mouth, and w_i is its
+η_(i+1).
 """
 
 import math
