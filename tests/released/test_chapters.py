@@ -33,7 +33,17 @@ def test_every_release_is_here():
     } <= set(CHAPTERS)
 
 
-@pytest.mark.parametrize("chapter", CHAPTERS)
+def with_distinct_code(chapters):
+    """The chapters' names, less those whose cells are exactly those of another."""
+    first_with = {}
+    for name, text in chapters.items():
+        cells = jupytext.reads(text, "md:myst").cells
+        code = tuple(cell.source for cell in cells if cell.cell_type == "code")
+        first_with.setdefault(code, name)
+    return list(first_with.values())
+
+
+@pytest.mark.parametrize("chapter", with_distinct_code(CHAPTERS))
 def test_a_released_chapter_runs_unchanged(chapter, tmp_path):
     notebook = jupytext.reads(CHAPTERS[chapter], "md:myst")
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
