@@ -11,9 +11,10 @@ permissions:
 jobs:
   unpinned:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 150
     env:
       CONSTRAINTS: /dev/null  # only the ranges in pyproject.toml apply
+      SLOW: "1"  # the tests that every other run skips
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-python@v7

@@ -8,6 +8,7 @@ from unittest.mock import Mock
 import myst_nb.sphinx_
 import pytest
 from press.site import rendering, replay
+from slow import slow
 
 HEADER = """---
 jupytext:
@@ -55,6 +56,7 @@ def ran(result):
     return [name for name in ("one", "two") if f"ran book/{name}.md" in result[1]]
 
 
+@slow
 @pytest.mark.parametrize(
     "twice",
     [
@@ -100,6 +102,7 @@ def test_a_preview_runs_only_what_changed_and_shows_nothing_stale(book):
     assert "1999.6" in (book.root / "_build/wheel/icefish/units.py").read_text(encoding="utf-8")
 
 
+@slow
 def test_a_preview_follows_a_chapters_files_and_the_packages_settings(book, tmp_path):
     (tmp_path / "elsewhere").mkdir()
     (book.root / "book/linked").symlink_to(tmp_path / "elsewhere")
@@ -120,6 +123,7 @@ def test_a_preview_follows_a_chapters_files_and_the_packages_settings(book, tmp_
         assert "numpy>=2.0.1" in next(tmp_path.glob(f"{wheel.stem}/*/METADATA")).read_text()
 
 
+@slow
 def test_a_preview_follows_what_only_the_run_knows_of_and_outlives_a_damaged_store(book):
     book.write("book/a.csv", "old")
     reads = 'print([open(name).read() for name in sorted(os.listdir()) if name.endswith("csv")])'
@@ -163,6 +167,7 @@ def test_a_note_comes_in_every_build_and_only_strictness_fails_one(book):
     assert "Notes" not in book.built("preview", STRICT="1")
 
 
+@slow
 def test_the_student_edition_runs_only_what_changed(book):
     book.edit("book/two.md", "print(2)", "answer = 2  # SOLUTION")
     assert ran(book.make("student")) == ["one", "two"]

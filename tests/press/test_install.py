@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from slow import slow
 
 ROOT = Path(__file__).parents[2]
 #: Ten times what the step takes. From a shallow clone, pip's own cloning never ends.
@@ -18,6 +19,7 @@ def git(*arguments):
     subprocess.run(["git", "-c", "user.name=A", "-c", "user.email=", *arguments], check=True)
 
 
+@slow
 @pytest.mark.parametrize("how", ["depth 1", "whole history", "unzipped"])
 def test_the_package_installs_from(how, tmp_path):
     origin, copy = tmp_path / "origin", tmp_path / "copy"

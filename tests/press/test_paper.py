@@ -8,6 +8,7 @@ import pytest
 from bs4 import BeautifulSoup
 from measures import dead_links
 from press.paper import origin
+from slow import slow
 
 import icefish
 
@@ -80,6 +81,7 @@ def ran(lines):
     return [line.split()[1] for line in lines if line.startswith("ran ")]
 
 
+@slow
 def test_the_files_come_from_the_chapters_cells_and_end_in_a_verdict(book):
     book.copy("book/_paper/about.md", "book/_paper/citing.md", "book/_paper/columns.md")
     book.contents("plots", "tables", "report", "beyond")
@@ -122,6 +124,7 @@ def test_the_files_come_from_the_chapters_cells_and_end_in_a_verdict(book):
     assert "NO VERDICT on the numbers of Table 1, Table 2" in said[-2] and said[-1] == FIGURES
 
 
+@slow
 @pytest.mark.parametrize(
     "fault, words, lost",
     [
@@ -143,6 +146,7 @@ def test_if_a_chapter_fails_the_rest_is_still_judged(book, fault, words, lost):
     assert book.make("record-figures")[0] and record.read_bytes() == before
 
 
+@slow
 def test_a_build_has_the_projects_style_and_never_the_users(book, tmp_path):
     book.contents("plots", "tables")
     book.built("record-figures")
@@ -211,6 +215,7 @@ def test_the_commit_is_the_projects_own_or_else_unknown(tmp_path):
     assert origin.commit(tmp_path).endswith("with changes that are not committed")
 
 
+@slow
 def test_the_gallery_leads_to_each_cell_and_its_files(book):
     book.contents("plots", "report")
     book.built("record-figures")
@@ -232,6 +237,7 @@ def test_the_gallery_leads_to_each_cell_and_its_files(book):
         assert len(archive.namelist()) == 30
 
 
+@slow
 def test_the_site_has_one_verdict_and_a_changed_figure_is_only_a_note(book):
     book.contents("plots", "tables", "report")
     book.built("record-figures")

@@ -8,6 +8,7 @@ from bs4 import BeautifulSoup
 from fixtures import ROOT, lacking
 from measures import dead_links
 from press.site.pdf import missing_packages
+from slow import slow
 
 ONE_CHAPTER = """\
 format: jb-book
@@ -98,6 +99,7 @@ def test_a_chapter_that_is_left_out_goes_and_references_to_it_read_sensibly(empt
     assert "undefined references" not in log
 
 
+@slow
 def test_a_teachers_edits_pass_the_tests_of_the_live_book(empty_book):
     book = empty_book
     book.add_sample()

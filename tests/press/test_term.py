@@ -7,6 +7,7 @@ import nbformat
 import pytest
 from fixtures import PYODIDE
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from slow import slow
 
 ANSWER = "hidden_answer = sum(readings) / 3"
 WORK = """\
@@ -41,6 +42,7 @@ def course(empty_book):
     return empty_book
 
 
+@slow
 @pytest.mark.parametrize("in_browser", ["run as well"] + ["edit and save"] * (not PYODIDE))
 def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser):
     if in_browser == "run as well" and not PYODIDE:

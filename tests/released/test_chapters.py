@@ -4,17 +4,23 @@ Each release's chapters are in an archive here, so that this needs no git histor
 
     git archive -o tests/released/COMMIT.zip COMMIT:book '*.md'
 
+Then change NEWEST, whose chapters run even where the slow tests are skipped.
+
 An archive's first-cells.json holds the cells that its site put above a chapter. The tests of the
 site run those.
 """
 
+import ast
 import zipfile
 from pathlib import Path
 
 import jupytext
 import pytest
+from IPython.core.inputtransformer2 import TransformerManager
 from nbclient import NotebookClient
+from slow import slow
 
+NEWEST = "f14f5df"
 CHAPTERS = {
     f"{archive.stem}:{page.name}": text
     for archive in sorted(Path(__file__).parent.glob("*.zip"))
@@ -33,17 +39,23 @@ def test_every_release_is_here():
     } <= set(CHAPTERS)
 
 
-def with_distinct_code(chapters):
-    """The chapters' names, less those whose cells are exactly those of another."""
-    first_with = {}
-    for name, text in chapters.items():
-        cells = jupytext.reads(text, "md:myst").cells
-        code = tuple(cell.source for cell in cells if cell.cell_type == "code")
-        first_with.setdefault(code, name)
-    return list(first_with.values())
+def code_of(chapter):
+    cells = jupytext.reads(CHAPTERS[chapter], "md:myst").cells
+    return [cell.source for cell in cells if cell.cell_type == "code"]
 
 
-@pytest.mark.parametrize("chapter", with_distinct_code(CHAPTERS))
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_all_that_a_released_chapter_imports_is_still_there(chapter):
+    program = ast.parse("\n".join(map(TransformerManager().transform_cell, code_of(chapter))))
+    for node in ast.walk(program):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            exec(ast.unparse(node), {})  # a name that has gone raises ImportError
+
+
+@pytest.mark.parametrize(
+    "chapter",
+    [name if name.startswith(NEWEST) else pytest.param(name, marks=slow) for name in CHAPTERS],
+)
 def test_a_released_chapter_runs_unchanged(chapter, tmp_path):
     notebook = jupytext.reads(CHAPTERS[chapter], "md:myst")
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
