@@ -16,8 +16,8 @@ from pathlib import Path
 
 import jupytext
 import pytest
-from IPython.core.inputtransformer2 import TransformerManager
 from nbclient import NotebookClient
+from press.pages.code import parse
 from slow import slow
 
 NEWEST = "f14f5df"
@@ -39,17 +39,14 @@ def test_every_release_is_here():
     } <= set(CHAPTERS)
 
 
-def code_of(chapter):
-    cells = jupytext.reads(CHAPTERS[chapter], "md:myst").cells
-    return [cell.source for cell in cells if cell.cell_type == "code"]
-
-
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_all_that_a_released_chapter_imports_is_still_there(chapter):
-    program = ast.parse("\n".join(map(TransformerManager().transform_cell, code_of(chapter))))
-    for node in ast.walk(program):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            exec(ast.unparse(node), {})  # a name that has gone raises ImportError
+    cells = jupytext.reads(CHAPTERS[chapter], "md:myst").cells
+    trees = [parse(cell.source).tree for cell in cells if cell.cell_type == "code"]
+    for tree in trees:
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                exec(ast.unparse(node), {})  # a name that has gone raises ImportError
 
 
 @pytest.mark.parametrize(
