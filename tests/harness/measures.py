@@ -69,9 +69,11 @@ CUT_OFF = """() => [...document.querySelectorAll('.bd-article-container *')].fil
     return width && (left < page.left - 1 || right > page.right + 1);
   }).map(element => element.outerHTML.slice(0, 120))"""
 
-#: Words that leave their figure, in both layouts and in every frame of a slider.
+#: Words that leave their figure, in both layouts and in every frame of a slider. Each is measured
+#: in a frame of its own, since an SVG's style sheet would have the whole page laid out again.
 CUT_LABELS = """async () => {
-  const cut = [], stage = document.body.appendChild(document.createElement('div'));
+  const cut = [], frame = document.body.appendChild(document.createElement('iframe'));
+  const stage = frame.contentDocument.body;
   for (const image of document.querySelectorAll('picture > :is([src$=svg], [srcset$=svg])')) {
     stage.innerHTML = await (await fetch(image.src || image.srcset)).text();
     const room = stage.querySelector('svg').getBoundingClientRect();
@@ -83,6 +85,7 @@ CUT_LABELS = """async () => {
         cut.push(`${text.childNodes[1].textContent} in ${image.parentNode.lastChild.alt}`);
     }
   }
+  frame.remove();
   return cut }"""
 
 #: The formulas at which the Tab key stops, and those that scroll, each by its place on the page.
@@ -131,8 +134,8 @@ def visit(page, address, width, axe):
     page.set_viewport_size({"width": width, "height": 850})
     page.goto(address)
     page.wait_for_selector("html[data-icefish=ready][data-theme=light]")
-    for fold in page.locator(".dropdown > .admonition-title").all():
-        fold.dispatch_event("click")
+    titles = page.locator(".dropdown > .admonition-title")
+    titles.evaluate_all("titles => titles.forEach(title => title.click())")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     page.evaluate(axe)
 

@@ -4,17 +4,31 @@ import re
 from pathlib import Path
 
 import pytest
-from measures import AUDIT, dead_links
+from measures import AUDIT, AXE, CUT_LABELS, CUT_OFF, dead_links, visit
 from playwright.sync_api import Page
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_page(page, base, source, name, width):
-    page.set_viewport_size({"width": width, "height": 850})
-    page.goto(f"{base}book/{name}.html")
-    page.wait_for_selector("html[data-icefish=ready]")
-    for fold in page.locator(".dropdown > .admonition-title").all():
-        fold.dispatch_event("click")
+def test_a_page_on_a_desk_in_either_theme(page, base, axe, source, name):
+    """One test asks everything of one visit, since a long chapter is slow to typeset."""
+    visit(page, f"{base}book/{name}.html", 1280, axe)
+    assert_all_is_shown(page, source)
+    found = page.evaluate(AXE, True)
+    page.emulate_media(color_scheme="dark")
+    page.wait_for_selector("html[data-theme=dark]")
+    found += page.evaluate(AXE, False)
+    assert not found, "\n".join(found)
+    assert_each_slider_moves_by_keyboard(page)
+
+
+def test_a_page_on_a_phone(page, base, axe, source, name):
+    visit(page, f"{base}book/{name}.html", 390, axe)
+    assert_all_is_shown(page, source)
+    found = page.evaluate(AXE, True) + page.evaluate(CUT_OFF) + page.evaluate(CUT_LABELS)
+    assert not found, "\n".join(found)
+    assert_each_slider_moves_by_keyboard(page)
+
+
+def assert_all_is_shown(page, source):
     found = page.evaluate(AUDIT)
     assert found["overflow"] <= 0
     assert not found["unrendered"] and not found["images"] and not found["clipped"]
@@ -22,7 +36,9 @@ def test_page(page, base, source, name, width):
     assert not re.search(r"\{(eval|ref|eq)\}|np\.float", found["prose"])
     assert found["prose"].count("$") <= source.path.read_text(encoding="utf-8").count("\\$")
 
-    for figure in page.locator(".icefish-frames:visible").all():  # each moves by keyboard
+
+def assert_each_slider_moves_by_keyboard(page):
+    for figure in page.locator(".icefish-frames:visible").all():
         slider, shown = figure.get_by_role("slider"), figure.locator("img:visible")
         frames, seen = figure.locator("picture").count(), []
         for key in ["Home", *["ArrowRight"] * (frames - 1)]:
