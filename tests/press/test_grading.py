@@ -1,6 +1,8 @@
 """A chapter's notebooks keep the ids and the metadata by which nbgrader and Jupyter know a cell."""
 
 import json
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -8,6 +10,8 @@ from nbformat.v4 import new_code_cell as code
 from nbformat.v4 import new_markdown_cell as text
 from nbformat.v4 import new_notebook
 from nbformat.v4 import new_raw_cell as raw
+from press.notebooks.first_cells import with_files
+from press.pages.page import Page
 
 
 def graded(name, **kind):
@@ -163,3 +167,30 @@ def test_a_page_in_another_language_says_why_it_has_no_link_to_the_browser(book)
     assert "This chapter cannot run in a browser, which does not have R." in page
     assert "Run in your browser" not in page and "Download the notebook" in page
     assert notebook_at(book, "html/_notebooks/r.ipynb").metadata.kernelspec == R
+
+
+@pytest.mark.parametrize(
+    ("graded_among", "is_nbgrader", "finds"),
+    [
+        (["given.txt", "expected.txt"], True, "expected.txt given.txt"),
+        ([], True, "given.txt"),  # the teacher gave nbgrader only the notebook
+        (["given.txt", "expected.txt"], False, "given.txt"),  # which may be another chapter's
+    ],
+)
+def test_a_hidden_test_finds_the_files_that_nbgrader_brings(
+    tmp_path, monkeypatch, graded_among, is_nbgrader, finds
+):
+    folder, desk = tmp_path / "book/ps1", tmp_path / "desk"
+    folder.mkdir(parents=True)
+    desk.mkdir()
+    (folder / "given.txt").write_text("6")
+    for name in graded_among:
+        (desk / name).write_text("42")
+    if is_nbgrader:
+        monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+
+    files = {"book/ps1/given.txt": folder / "given.txt"}
+    unpack = with_files("ps1", Page(tmp_path, folder / "problems.ipynb"), files)
+    program = f"{unpack}\nprint(*sorted(os.listdir()))"
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=desk, text=True)
+    assert printed.splitlines()[-1] == finds

@@ -11,6 +11,9 @@ def unpack_files(folder: str, inner: str, packed: str) -> None:
     here = Path.cwd()  # which is inside the folder if this cell has run before
     top = next((path for path in [here, *here.parents] if path.name == folder), here / folder)
     archive = zipfile.ZipFile(io.BytesIO(base64.b64decode(packed)))
+    if "NBGRADER_EXECUTION" in os.environ:  # nbgrader brings the files, and any for hidden tests
+        if all(os.path.exists(os.path.relpath(name, inner)) for name in archive.namelist()):
+            return
     for name in archive.namelist():
         if not (top / name).exists():  # so that your changes to them are kept
             archive.extract(name, top)
