@@ -82,7 +82,10 @@ CASES = {
         kept=("data/solutions/two.txt", "data/~$marks.xlsx"),
     ),
     "namesake": Case("Look in `data/`.\n" + cell("1"), kept=("data/answers.txt",)),
-    "mention": Case("Read handout.txt first.\n" + cell("1"), kept=("handout.txt",)),
+    "mention": Case(
+        "Read handout.txt first.\n" + cell("# %load hints/part 1.py\n1"),
+        kept=("handout.txt", "hints/part 1.py"),
+    ),
     "stubbed": Case(
         cell("import tools\ntools.twice(2)"),
         others={"tools.py": "def twice(x):\n    return 2 * x  # SOLUTION\n"},
@@ -205,6 +208,7 @@ def test_the_build_says_why_a_file_is_kept_back_and_how_to_release_it(book, file
 
 def test_a_file_that_may_surprise_the_teacher_has_a_note(book):
     assert "Readers do not get handout.txt" in book.log
+    assert "Readers do not get hints/part 1.py" in book.log
     assert (
         "Students get book/asked/colour_key.csv, book/asked/solutions/exact.csv, since" in book.log
     )

@@ -27,6 +27,9 @@ MACHINERY = {"_paper", "_static", "_tools", "measured", "references.bib"}
 MAX_BYTES = 20_000_000
 #: No file system has a longer name, so a longer text is not a path.
 _LONGEST_PATH = 255
+#: From the start of any word to the next word like a file's name, since a name may have spaces.
+#: Few have more than eight, and the limit keeps the search of a long paragraph quick.
+_MENTION = re.compile(r"(?<![\w./-])(?=((?:[\w./-]+ ){0,8}?[\w./-]+\.\w+))")
 
 
 def _can_be_named(path: Path, page: Page) -> bool:
@@ -251,14 +254,14 @@ def loaded_by(page: Page) -> set[Path]:
 
 
 def _mentions(page: Page) -> Iterator[tuple[str, str]]:
-    """Each word like a file's name in a chapter's sentences and comments, with its place."""
+    """All that may be a file's name in a chapter's sentences and comments, with its place."""
     for cell in page.notebook.cells:
         if cell.cell_type == "code":
             parsed = code.parse(cell.source)
             said = list(parsed.comments.values()) if parsed else []
         else:
             said = [token.content for token in prose.tokens(cell.source) if token.type == "text"]
-        for word in re.findall(r"[\w./-]+\.\w+", " ".join(said)):
+        for word in _MENTION.findall(" ".join(said)):
             yield word, cell.metadata.place
 
 
