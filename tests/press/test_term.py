@@ -115,7 +115,8 @@ def test_a_term(course, serve, browser, lite, environment, tmp_path, in_browser)
 def test_the_student_build_fails_if_a_solution_is_left(course):
     course.edit("book/lab_tools.py", "def load", f"# {ANSWER}\ndef load")
     status, log = course.run("python", "book/_tools/student.py")
-    assert status and "shows in" in log and "book/lab.ipynb, cell 6" in log
+    assert status and "book/lab.ipynb, cell 6" in log
+    assert ANSWER in log and "shows in book/lab_tools.py" in log
     assert not (course.root / "_build/student").exists()
     course.edit("book/lab_tools.py", "def load", "# PUBLIC FILE\ndef load")
     course.built("student")

@@ -172,17 +172,33 @@ def find_leaks(site: Path, secrets: Secrets) -> dict[str, list[str]]:
     return leaks
 
 
+def _as_written(secret: str, file: Path) -> str:
+    """A secret line with its spaces back, so that the teacher can search for it."""
+    for text, _ in _parts(file):
+        for line in text.splitlines():
+            if _without_spaces(line) == secret:
+                return line.strip()
+    return secret
+
+
 def fail_on_leaks(root: Path, copy: Path, site: Path) -> None:
     """Make a failure of each cell or file of which something hidden shows on the `site`."""
     secrets = secrets_of(root, copy)
     examples = {}  # one line for each cell or file
     for line, files in find_leaks(site, secrets).items():
         examples[secrets[line]] = line, files
-    for (name, place), (line, files) in examples.items():
+    if not examples:
+        return
+
+    # A file of the site may only hold a module or some data, so name the teacher's own file first.
+    carriers = find_leaks(copy / "book", secrets)
+    for (name, place), (line, on_site) in examples.items():
+        own = [f"book/{file}" for file in carriers.get(line, [])]
+        files = list(dict.fromkeys([*own, *on_site]))
         notes.fail(
             name,
             place,
-            f"{line[:_QUOTED_LENGTH]}\n"
+            f"{_as_written(line, root / name)[:_QUOTED_LENGTH]}\n"
             f"This is kept from students, yet it shows in {', '.join(files[:_FILES_NAMED])}.\n"
             "Take it out of the file or the output that carries it there. If students may read "
             "that file, give it the line `# PUBLIC FILE`.",
