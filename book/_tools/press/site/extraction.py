@@ -24,7 +24,9 @@ def extract_files(body: str, page: str, site: Path, path_to: Callable[..., str])
             path = f"_downloads/{page}/{download_name}"
         else:
             digest = hashlib.sha256(content).hexdigest()[:_NAME_LENGTH]
-            path = f"_images/{digest}{mimetypes.guess_extension(mime)}"
+            # Python does not know every type. It lacks audio/wav, which IPython's Audio has.
+            suffix = mimetypes.guess_extension(mime) or f".{mime.rpartition('/')[2]}"
+            path = f"_images/{digest}{suffix}"
         (site / path).parent.mkdir(parents=True, exist_ok=True)
         (site / path).write_bytes(content)
         link = f'{attribute}="{path_to(quote(path), resource=True)}"'
