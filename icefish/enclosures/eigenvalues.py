@@ -1,6 +1,7 @@
 """Guaranteed lower and upper bounds on the eigenvalues of the continuous problem.
 
-The book's chapter "Digits that are proved" has the proof, and this file uses its symbols.
+The book's chapter "Digits that are proved" has the proof, and this file uses its symbols,
+except that the head's unknowns here are the c_j, so A_h and Z(λ) are written in the basis q_j.
 Floating point only proposes each bound. Ball arithmetic then proves it, from matrices that
 are built again from their formulas, so a proposal can be refused but never wrongly accepted.
 """
