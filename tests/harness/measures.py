@@ -69,8 +69,8 @@ CUT_OFF = """() => [...document.querySelectorAll('.bd-article-container *')].fil
     return width && (left < page.left - 1 || right > page.right + 1);
   }).map(element => element.outerHTML.slice(0, 120))"""
 
-#: Words that leave their figure, in both layouts and in every frame of a slider. Each is measured
-#: in a frame of its own, since an SVG's style sheet would have the whole page laid out again.
+#: Words that leave their figure, in both layouts and in every frame of a slider. They are measured
+#: in an iframe, since an SVG's style sheet would have the whole page laid out again.
 CUT_LABELS = """async () => {
   const cut = [], frame = document.body.appendChild(document.createElement('iframe'));
   const stage = frame.contentDocument.body;
@@ -128,16 +128,28 @@ PRINT_FAULTS = """() => {
   return faults }"""
 
 
-def visit(page, address, width, axe):
-    """Open a page and all its folds, with reduced motion so that nothing is seen mid-fade."""
-    page.emulate_media(color_scheme="light", reduced_motion="reduce")
+def open_page(page, address, width):
+    """Open a page in the light theme, with its hints, proofs and solutions unfolded."""
+    page.emulate_media(color_scheme="light")
     page.set_viewport_size({"width": width, "height": 850})
     page.goto(address)
     page.wait_for_selector("html[data-icefish=ready][data-theme=light]")
     titles = page.locator(".dropdown > .admonition-title")
     titles.evaluate_all("titles => titles.forEach(title => title.click())")
+
+
+def prepare_for_axe(page, axe):
+    """Unfold the cells too, with reduced motion so that nothing is seen mid-fade."""
+    page.emulate_media(reduced_motion="reduce")
     page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     page.evaluate(axe)
+
+
+def visit(page, address, width, axe):
+    """Open a page and all its folds, as a reader who asks for reduced motion from the start."""
+    page.emulate_media(reduced_motion="reduce")
+    open_page(page, address, width)
+    prepare_for_axe(page, axe)
 
 
 @cache

@@ -4,14 +4,15 @@ import re
 from pathlib import Path
 
 import pytest
-from measures import AUDIT, AXE, CUT_LABELS, CUT_OFF, dead_links, visit
+from measures import AUDIT, AXE, CUT_LABELS, CUT_OFF, dead_links, open_page, prepare_for_axe
 from playwright.sync_api import Page
 
 
 def test_a_page_on_a_desk_in_either_theme(page, base, axe, source, name):
     """One test asks everything of one visit, since a long chapter is slow to typeset."""
-    visit(page, f"{base}book/{name}.html", 1280, axe)
+    open_page(page, f"{base}book/{name}.html", 1280)
     assert_all_is_shown(page, source)
+    prepare_for_axe(page, axe)
     found = page.evaluate(AXE, True)
     page.emulate_media(color_scheme="dark")
     page.wait_for_selector("html[data-theme=dark]")
@@ -21,14 +22,16 @@ def test_a_page_on_a_desk_in_either_theme(page, base, axe, source, name):
 
 
 def test_a_page_on_a_phone(page, base, axe, source, name):
-    visit(page, f"{base}book/{name}.html", 390, axe)
+    open_page(page, f"{base}book/{name}.html", 390)
     assert_all_is_shown(page, source)
+    prepare_for_axe(page, axe)
     found = page.evaluate(AXE, True) + page.evaluate(CUT_OFF) + page.evaluate(CUT_LABELS)
     assert not found, "\n".join(found)
     assert_each_slider_moves_by_keyboard(page)
 
 
 def assert_all_is_shown(page, source):
+    """Ask this before motion is reduced, or a still would be weighed in place of its animation."""
     found = page.evaluate(AUDIT)
     assert found["overflow"] <= 0
     assert not found["unrendered"] and not found["images"] and not found["clipped"]
